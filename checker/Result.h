@@ -1,0 +1,195 @@
+// What a check or a search is asked to do, and what it found, as plain data.
+#ifndef UNFENCE_CHECKER_RESULT_H
+#define UNFENCE_CHECKER_RESULT_H
+
+#include "checker/Order.h"
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace unfence {
+
+/// The bytes of an atomic, zero-extended.
+using Value = unsigned __int128;
+
+/// The main thread is 0.
+enum class ThreadId : uint8_t {};
+constexpr unsigned indexOf(ThreadId Id) { return static_cast<unsigned>(Id); }
+
+enum class Model : uint8_t {
+  Cxx, ///< RC11, and the guard against load buffering.
+  Rc11,
+};
+
+/// What one execution may use. Each is named by the flag that raises it.
+struct Limits {
+  uint32_t MaxEvents = 2000;      ///< --max-events: atomic operations of one thread.
+  uint64_t MaxSteps = 20'000'000; ///< --max-steps: loop iterations between two of them.
+  uint64_t MaxHeapMiB = 64;       ///< --max-heap: what one thread allocates.
+  uint64_t MaxStackKiB = 1024;    ///< --max-stack: the stack of one thread.
+  uint32_t MaxSpurious = 1;       ///< --max-spurious: weak compare-exchange failures, a thread.
+};
+
+struct Progress {
+  std::string Check;
+  std::optional<unsigned> Bound;
+  uint64_t Executions = 0; ///< Complete and blocked, since the command began.
+};
+
+struct Settings {
+  Model MemoryModel = Model::Cxx;
+  /// --bound. Unset: deepen from 2 to 8 within `Budget`.
+  std::optional<unsigned> Bound;
+  /// --calls: op names and counts. Empty: every mix.
+  std::vector<std::pair<std::string, unsigned>> Calls;
+  /// --budget: complete and blocked executions for each library check without `Bound` or `Calls`.
+  uint64_t Budget = 3'000'000;
+  bool Symmetry = true;
+  /// --filter: only the checks whose name contains this.
+  std::string Filter;
+  Limits Limit;
+  /// Called many times a second. A returned reason ("interrupted") stops the run.
+  std::function<std::optional<std::string>(const Progress &)> Poll;
+};
+
+enum class Verdict : uint8_t { Verified, Violation, Unsupported, Inconclusive };
+
+enum class ViolationKind : uint8_t {
+  Assertion,
+  DataRace,
+  UseAfterFree,
+  InvalidAccess,
+  Hang,
+  Refinement,
+};
+
+/// A variable, heap block or stack frame that a trace refers to.
+struct MemoryObject {
+  enum class Kind : uint8_t { Global, Heap, Stack, ThreadLocal };
+  Kind Where = Kind::Global;
+  uint64_t Address = 0;
+  uint64_t Size = 0;
+  std::string Name; ///< Of a global.
+  PointId Origin{}; ///< Where a block or frame was made.
+  ThreadId Owner{};
+};
+
+/// One line of a trace. Steps are in an order that respects program order and reads-from.
+struct TraceStep {
+  enum class Kind : uint8_t {
+    Load,
+    Store,
+    Rmw,
+    FailedCas,
+    SpuriousCas,
+    Fence,
+    Lock,
+    Unlock,
+    Spawn,
+    Join,
+    Wait, ///< The thread reads this value for ever.
+    // The accesses that a race or a bad access is about:
+    PlainRead,
+    PlainWrite,
+    AtomicAccess,
+    Allocate,
+    Free,
+  };
+  Kind What = Kind::Load;
+  ThreadId Thread{};
+  PointId Point{};
+  MemoryOrder Order = MemoryOrder::Relaxed;
+  uint64_t Address = 0;
+  uint64_t Size = 0;
+  Value Read = 0;
+  Value Written = 0;
+  /// The step whose write this one read. Unset: the initial value, or not a read.
+  std::optional<unsigned> Source;
+  ThreadId Other{}; ///< Of a spawn or join.
+  /// The library call that this step belongs to.
+  std::optional<unsigned> Call;
+  /// Whether the violation is about this very step.
+  bool Culprit = false;
+};
+
+/// What a library call returned.
+struct Returned {
+  enum class Kind : uint8_t { Pending, Nothing, Bool, Empty, Int };
+  Kind What = Kind::Pending;
+  int64_t Number = 0;
+  friend bool operator==(const Returned &, const Returned &) = default;
+};
+
+struct ClientCall {
+  std::string Op;
+  ThreadId Thread{}; ///< Calls on one thread run in the order listed.
+  std::optional<int> Argument;
+  Returned Result;
+};
+
+struct Violation {
+  ViolationKind Kind = ViolationKind::Assertion;
+  /// One sentence without a location. It may quote the checked program.
+  std::string Message;
+  PointId Point{};
+  std::vector<TraceStep> Trace;
+  std::vector<MemoryObject> Objects;
+  /// The client of a library check, and its orderings: `first` returns before `second` starts.
+  std::vector<ClientCall> Calls;
+  std::vector<std::pair<unsigned, unsigned>> CallOrder;
+};
+
+/// Load buffering that RC11 forbids but C++, Arm and POWER allow, in the code as written.
+struct Hazard {
+  /// A read that could see a later write. Both are 0 for a client ordering.
+  PointId Read{}, Write{};
+  std::string Message;
+};
+
+struct CheckResult {
+  std::string Name;
+  Verdict Outcome = Verdict::Inconclusive;
+  /// For example `queue().capacity(2)`. Empty for a closed program.
+  std::string Spec;
+  /// The largest bound completed, or the one at which the violation appeared.
+  std::optional<unsigned> Bound;
+  /// Summed over all clients up to the bound, under the orders reported.
+  uint64_t Executions = 0;
+  uint64_t Blocked = 0;
+  std::optional<Violation> Failure;
+  /// What was unsupported or which limit was met, with its flag. A verified check has one if a
+  /// limit ended its deepening.
+  std::string Reason;
+  PointId ReasonPoint{};
+  std::vector<Hazard> Hazards;
+  /// What the verdict rests on besides model, spec and bound.
+  std::vector<std::string> Assumptions;
+};
+
+struct SiteResult {
+  MemoryOrder Suggested = MemoryOrder::SeqCst;
+  /// Whether it ran while another thread was alive.
+  bool Exercised = false;
+};
+
+struct Report {
+  Verdict Outcome = Verdict::Inconclusive;
+  std::vector<CheckResult> Checks;
+  /// One for each site. Unless the outcome is `Verified`, every order is as written.
+  std::vector<SiteResult> Sites;
+  /// How many candidates the search refuted.
+  unsigned Counterexamples = 0;
+};
+
+/// A mistake in the input or the options, such as an op that the spec lacks.
+struct UsageError {
+  std::string Message;
+};
+
+} // namespace unfence
+
+#endif

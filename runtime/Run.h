@@ -1,0 +1,23 @@
+// Checks or relaxes an instrumented shared object: the runtime's entry point.
+#ifndef UNFENCE_RUNTIME_RUN_H
+#define UNFENCE_RUNTIME_RUN_H
+
+#include "checker/Result.h"
+
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace unfence {
+
+enum class Goal : uint8_t { Check, Relax };
+
+/// Loads the shared object and runs all its checks, or its `main` if it has none. The executable
+/// must export the `__unfence_*` symbols; linking the `UnfenceRuntime` target arranges that.
+[[nodiscard]] std::variant<Report, UsageError> run(const std::string &SharedObject, Goal What,
+                                                   const std::vector<Site> &Sites,
+                                                   const Settings &Options);
+
+} // namespace unfence
+
+#endif
