@@ -1,0 +1,5 @@
+foreach(Part lowering costs)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${Part}/CMakeLists.txt)
+    add_subdirectory(${Part})
+  endif()
+endforeach()
