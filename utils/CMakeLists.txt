@@ -1,0 +1,3 @@
+add_subdirectory(report)
+add_subdirectory(edit)
+add_subdirectory(driver)

@@ -1,0 +1,180 @@
+// The `unfence` command: compiles, runs, reports, and turns the verdict into an exit status.
+#include "utils/driver/Console.h"
+#include "utils/driver/Options.h"
+#include "utils/driver/Supervisor.h"
+#include "utils/edit/Edit.h"
+#include "utils/report/Json.h"
+#include "utils/report/Strings.h"
+#include "utils/report/Text.h"
+
+using namespace unfence;
+namespace fs = std::filesystem;
+
+namespace {
+
+using Stream = Console::Stream;
+
+constexpr int BadInput = 2;
+
+int exitStatusOf(Verdict Outcome) {
+  switch (Outcome) {
+  case Verdict::Verified:
+    return 0;
+  case Verdict::Violation:
+    return 1;
+  case Verdict::Unsupported:
+    return BadInput;
+  case Verdict::Inconclusive:
+    break;
+  }
+  return 3;
+}
+
+int fail(Console &Terminal, const UsageError &Error) {
+  Sources None({});
+  Printer Out(None, Terminal.hasColour(Stream::Error));
+  Out.write("unfence: ", Style::Bold).diagnostic({}, Severity::Error, Error.Message);
+  Terminal.write(Stream::Error, Out.str());
+  return BadInput;
+}
+
+/// What is known before anything runs.
+Findings initialFindings(const Command &Given) {
+  Findings Found;
+  Found.Searched = Given.What == Goal::Relax;
+  Found.Options = Given.Options;
+  Found.Targets = Given.Targets;
+  if (Given.Request.VolatileAsRelaxed)
+    Found.Assumptions.emplace_back("volatile accesses are relaxed atomics (--volatile-as-relaxed)");
+  for (const std::string &Name : Given.Request.AssumeRelaxed)
+    Found.Assumptions.push_back("plain accesses of '" + Name +
+                                "' are relaxed atomics (--assume-relaxed)");
+  if (Found.Searched && !Given.Options.Filter.empty())
+    Found.Assumptions.push_back("no check without '" + Given.Options.Filter +
+                                "' in its name needs a stronger order (--filter)");
+  return Found;
+}
+
+/// One run of `check` or `relax`.
+class Driver {
+public:
+  Driver(const Command &Given, Console &Terminal)
+      : Given(Given), Terminal(Terminal), Found(initialFindings(Given)) {}
+
+  int work(Supervision &State, const std::string &WorkDirectory) {
+    std::optional<UsageError> Error = explore(State, WorkDirectory);
+    if (Error) {
+      State.enter(Phase::Reporting);
+      return fail(Terminal, *Error);
+    }
+    Sources Files(Found.Program.FileHashes);
+    std::variant<EditPlan, UsageError> Edits;
+    if (Given.Diff || Given.Fix) Edits = planEdits(Found, Files);
+    if (const auto *Plan = std::get_if<EditPlan>(&Edits); Plan && Given.Fix) {
+      State.enter(Phase::Editing);
+      if (std::optional<UsageError> Refusal = applyEdits(*Plan)) Edits = *Refusal;
+    }
+    State.enter(Phase::Reporting);
+
+    Error = report(Files);
+    if (const auto *Refusal = std::get_if<UsageError>(&Edits)) Error = *Refusal;
+    if (!Error) Error = reportEdits(std::get<EditPlan>(Edits), Files);
+    return Error ? fail(Terminal, *Error) : exitStatusOf(Found.Result.Outcome);
+  }
+
+  int reportAbandoned(const Abandoned &End) {
+    Found.Reason = End.Reason;
+    Sources None({});
+    const std::optional<UsageError> Error = report(None);
+    return Error ? fail(Terminal, *Error) : exitStatusOf(Verdict::Inconclusive);
+  }
+
+private:
+  std::optional<UsageError> explore(Supervision &State, const std::string &WorkDirectory) {
+    CompileRequest Request = Given.Request;
+    std::error_code Error;
+    Request.Prefix = fs::read_symlink("/proc/self/exe", Error).parent_path().parent_path();
+    if (Error) return UsageError{"cannot find where unfence is installed: " + Error.message()};
+    Request.WorkDirectory = WorkDirectory;
+    auto Compiled = compile(Request);
+    if (const auto *Failure = std::get_if<UsageError>(&Compiled)) return *Failure;
+    auto &Program = std::get<CompiledProgram>(Compiled);
+    Found.Program = std::move(Program.Info);
+    State.enter(Phase::Exploring);
+
+    assignCosts(Found.Program.Sites, Given.Targets);
+    std::vector<Site> Sites;
+    Sites.reserve(Found.Program.Sites.size());
+    for (const SiteInfo &Site : Found.Program.Sites) Sites.push_back(Site.Rules);
+    Settings Options = Given.Options;
+    Options.Poll = [&](const Progress &Now) -> std::optional<std::string> {
+      Terminal.showProgress(Now);
+      if (State.stopRequest() == StopRequest::None) return std::nullopt;
+      return describe(State.stopRequest());
+    };
+    auto Ran = run(Program.SharedObject, Given.What, Sites, Options);
+    if (const auto *Failure = std::get_if<UsageError>(&Ran)) return *Failure;
+    Found.Result = std::move(std::get<Report>(Ran));
+
+    // The bounds completed still stand, but whoever interrupts wants no edit and no success.
+    if (State.stopRequest() == StopRequest::Interrupt &&
+        Found.Result.Outcome == Verdict::Verified) {
+      Found.Result.Outcome = Verdict::Inconclusive;
+      Found.Reason = describe(StopRequest::Interrupt);
+      if (Found.Searched) Found.Reason += "; for suggestions, give a completed bound as --bound";
+    }
+    return std::nullopt;
+  }
+
+  std::optional<UsageError> report(Sources &Files) {
+    if (Given.Format == OutputFormat::Json)
+      return Terminal.write(Stream::Output, renderJson(Found));
+    const Stream To = Given.Diff ? Stream::Error : Stream::Output;
+    Printer Out(Files, Terminal.hasColour(To));
+    printFindings(Out, Found);
+    return Terminal.write(To, Out.str());
+  }
+
+  std::optional<UsageError> reportEdits(const EditPlan &Plan, Sources &Files) {
+    Printer Out(Files, Terminal.hasColour(Stream::Error));
+    for (const SkippedSuggestion &Skipped : Plan.Skipped)
+      Out.diagnostic(Skipped.Where, Severity::Note,
+                     (Given.Fix ? "not applied: " : "not in the patch: ") + Skipped.Why);
+    if (!Plan.Skipped.empty() && Plan.NumTaken != 0)
+      Out.diagnostic({}, Severity::Note, "the other changes are correct without those");
+    if (Given.Fix && Plan.NumTaken + Plan.Skipped.size() != 0)
+      Out.line("applied " + grouped(Plan.NumTaken) + " of " +
+               counted(Plan.NumTaken + Plan.Skipped.size(), "suggestion") + " to " +
+               counted(Plan.Files.size(), "file"));
+
+    std::error_code Ignored;
+    const fs::path Here = fs::current_path(Ignored), Root = patchRoot(Plan, Here);
+    if (Given.Diff && Root != Here)
+      Out.diagnostic({}, Severity::Note, "apply the patch in '" + Root.string() + "'");
+    Terminal.write(Stream::Error, Out.str());
+    return Given.Diff ? Terminal.write(Stream::Output, renderPatch(Plan, Root)) : std::nullopt;
+  }
+
+  const Command &Given;
+  Console &Terminal;
+  Findings Found;
+};
+
+} // namespace
+
+int main(int Count, char **Arguments) {
+  const auto Parsed = parseCommandLine({Arguments + std::min(Count, 1), Arguments + Count});
+  Console Terminal;
+  if (const auto *Error = std::get_if<UsageError>(&Parsed)) return fail(Terminal, *Error);
+  if (const auto *Info = std::get_if<Information>(&Parsed)) {
+    const std::optional<UsageError> Error = Terminal.write(Stream::Output, Info->Text);
+    return Error ? fail(Terminal, *Error) : 0;
+  }
+
+  const auto &Given = std::get<Command>(Parsed);
+  Driver Run(Given, Terminal);
+  const auto Ended = supervise(std::bind_front(&Driver::work, &Run), Given.Timeout);
+  if (const auto *Error = std::get_if<UsageError>(&Ended)) return fail(Terminal, *Error);
+  if (const auto *End = std::get_if<Abandoned>(&Ended)) return Run.reportAbandoned(*End);
+  return std::get<int>(Ended);
+}

@@ -1,0 +1,267 @@
+// Declares each option once, with its help, default and validation.
+#include "utils/driver/Options.h"
+
+#include "utils/driver/CompilationDatabase.h"
+
+#include <boost/program_options.hpp>
+
+#include <algorithm>
+#include <charconv>
+#include <filesystem>
+#include <sstream>
+
+#include <unistd.h>
+
+namespace unfence {
+
+namespace po = boost::program_options;
+
+namespace {
+
+constexpr unsigned HelpWidth = 100;
+constexpr unsigned MaxCalls = 32;
+constexpr double MaxSeconds = 1e9;
+
+constexpr const char *Usage = R"(usage: unfence check FILE... [options] [-- compiler flags]
+       unfence relax FILE... [options] [-- compiler flags]
+
+  check   is the code correct as written?
+  relax   find the cheapest memory orders that keep it correct
+
+FILE is C, C++, .ll or .bc. Together the files hold UNFENCE_CHECKs or a main().
+)";
+
+constexpr const char *ExitStatuses = R"(
+Exit status: 0 verified, 1 violation, 2 bad input or unsupported construct, 3 inconclusive.
+)";
+
+/// Boost reports by exception, so validation does too. None leaves `parseCommandLine`.
+[[noreturn]] void reject(const std::string &Message) { throw po::error(Message); }
+
+[[noreturn]] void rejectValue(const std::string &Option, std::string_view Text,
+                              const std::string &Expected) {
+  reject("--" + Option + " takes " + Expected + ", not '" + std::string(Text) + "'");
+}
+
+template <typename T> std::optional<T> parseNumber(std::string_view Text, T Min, T Max) {
+  T Number{};
+  const char *End = Text.data() + Text.size();
+  const auto [Stop, Error] = std::from_chars(Text.data(), End, Number);
+  if (Error == std::errc() && Stop == End && Number >= Min && Number <= Max) return Number;
+  return std::nullopt;
+}
+
+template <typename Fn> auto *textValue(const char *Placeholder, Fn Accept) {
+  return po::value<std::string>()->value_name(Placeholder)->notifier(Accept);
+}
+
+template <typename Fn> auto *repeatedValue(const char *Placeholder, Fn Accept) {
+  return po::value<std::vector<std::string>>()
+      ->value_name(Placeholder)
+      ->notifier(
+          [Accept](const std::vector<std::string> &All) { std::ranges::for_each(All, Accept); });
+}
+
+template <typename T>
+void addNumber(po::options_description &Group, const std::string &Name, T &Slot, uint64_t Min,
+               uint64_t Max, std::string Help) {
+  if constexpr (std::is_integral_v<T>) Help += " (default " + std::to_string(Slot) + ")";
+  auto Accept = [=, &Slot](const std::string &Text) {
+    const std::optional<uint64_t> Number = parseNumber(Text, Min, Max);
+    if (!Number)
+      rejectValue(Name, Text,
+                  "a whole number from " + std::to_string(Min) + " to " + std::to_string(Max));
+    Slot = *Number;
+  };
+  Group.add_options()(Name.c_str(), textValue("N", Accept), Help.c_str());
+}
+
+void parseCalls(const std::string &Text, Settings &Options) {
+  std::istringstream Items(Text + ",");
+  unsigned Total = 0;
+  for (std::string Item; std::getline(Items, Item, ',');) {
+    const size_t Colon = Item.rfind(':');
+    const std::optional<unsigned> Count = parseNumber(Item.substr(Colon + 1), 0U, MaxCalls);
+    if (Colon == std::string::npos || Colon == 0 || !Count)
+      rejectValue("calls", Text, "ops and counts such as push:4,pop:3");
+    const std::string Op = Item.substr(0, Colon);
+    if (std::ranges::any_of(Options.Calls, [&](const auto &Call) { return Call.first == Op; }))
+      reject("--calls names '" + Op + "' twice");
+    Options.Calls.emplace_back(Op, *Count);
+    Total += *Count;
+  }
+  if (Total == 0 || Total > MaxCalls)
+    rejectValue("calls", Text, "1 to " + std::to_string(MaxCalls) + " calls in all");
+}
+
+std::string targetNames() {
+  std::string Names;
+  for (TargetId Target : allTargets()) (Names += Names.empty() ? "" : ", ") += nameOf(Target);
+  return Names;
+}
+
+po::options_description checkingOptions(Command &Parsed) {
+  Settings &Options = Parsed.Options;
+  po::options_description Group("What to check", HelpWidth);
+  addNumber(Group, "bound", Options.Bound, 1, MaxCalls,
+            "every mix of up to N library calls (default: deepen from 2 to 8 within the budget)");
+  addNumber(Group, "budget", Options.Budget, 1, INT64_MAX,
+            "executions that deepening may spend on one check");
+  auto Add = Group.add_options();
+  Add("calls", textValue("OP:N,...", [&](const std::string &Text) { parseCalls(Text, Options); }),
+      "one mix of calls only, such as push:4,pop:3");
+  auto AcceptModel = [&](const std::string &Text) {
+    if (Text != "c++" && Text != "rc11") rejectValue("model", Text, "c++ or rc11");
+    Options.MemoryModel = Text == "c++" ? Model::Cxx : Model::Rc11;
+  };
+  Add("model", textValue("c++|rc11", AcceptModel),
+      "the memory model; c++ (default) also guards against load buffering");
+  Add("filter", po::value(&Options.Filter)->value_name("TEXT"),
+      "only the checks whose name contains TEXT");
+  Add("no-symmetry", po::bool_switch()->notifier([&](bool Off) { Options.Symmetry = !Off; }),
+      "also explore executions that only swap calls of one op");
+  Add("volatile-as-relaxed", po::bool_switch(&Parsed.Request.VolatileAsRelaxed),
+      "treat volatile accesses as relaxed atomics");
+  auto AcceptAssumption = [&](const std::string &Text) {
+    if (Text.empty()) rejectValue("assume-relaxed", Text, "a name or FILE:LINE");
+    Parsed.Request.AssumeRelaxed.push_back(Text);
+  };
+  Add("assume-relaxed", repeatedValue("NAME|FILE:LINE", AcceptAssumption),
+      "treat these plain accesses as relaxed atomics; may repeat");
+  Add("build-dir,p", po::value<std::string>()->value_name("DIR"),
+      "take compiler flags from DIR/compile_commands.json");
+  return Group;
+}
+
+po::options_description relaxOptions(Command &Parsed) {
+  po::options_description Group("For relax", HelpWidth);
+  auto AcceptTarget = [&](const std::string &Text) {
+    const std::optional<TargetId> Target = parseTarget(Text);
+    if (!Target) rejectValue("target", Text, "one of " + targetNames() + ", or a triple of one");
+    if (std::ranges::count(Parsed.Targets, *Target) == 0) Parsed.Targets.push_back(*Target);
+  };
+  auto Add = Group.add_options();
+  Add("target", repeatedValue("TRIPLE", AcceptTarget),
+      ("whose costs to minimise; may repeat (default: all five architectures): " + targetNames())
+          .c_str());
+  Add("diff", po::bool_switch(&Parsed.Diff), "print a patch; the report goes to standard error");
+  Add("fix", po::bool_switch(&Parsed.Fix), "edit the files");
+  return Group;
+}
+
+po::options_description limitOptions(Command &Parsed) {
+  Limits &Limit = Parsed.Options.Limit;
+  po::options_description Group("Limits", HelpWidth);
+  auto AcceptTimeout = [&](const std::string &Text) {
+    const std::optional<double> Seconds = parseNumber(Text, 0.0, MaxSeconds);
+    if (!Seconds || *Seconds == 0) rejectValue("timeout", Text, "a positive number of seconds");
+    Parsed.Timeout.emplace(*Seconds);
+  };
+  Group.add_options()("timeout", textValue("SECONDS", AcceptTimeout),
+                      "stop after this long and report what was established");
+  addNumber(Group, "max-events", Limit.MaxEvents, 1, 1'000'000, "atomic operations of one thread");
+  addNumber(Group, "max-steps", Limit.MaxSteps, 1, INT64_MAX,
+            "loop iterations between two atomic operations");
+  addNumber(Group, "max-heap", Limit.MaxHeapMiB, 1, 65'536, "MiB that one thread allocates");
+  addNumber(Group, "max-stack", Limit.MaxStackKiB, 64, 1'048'576, "KiB of stack for one thread");
+  addNumber(Group, "max-spurious", Limit.MaxSpurious, 0, 1000,
+            "spurious failures of weak compare-exchanges in one thread");
+  return Group;
+}
+
+po::options_description outputOptions(Command &Parsed) {
+  po::options_description Group("Output", HelpWidth);
+  auto AcceptFormat = [&](const std::string &Text) {
+    if (Text != "text" && Text != "json") rejectValue("format", Text, "text or json");
+    Parsed.Format = Text == "text" ? OutputFormat::Text : OutputFormat::Json;
+  };
+  auto Add = Group.add_options();
+  Add("format", textValue("text|json", AcceptFormat), "the report's format (default text)");
+  Add("help,h", "print this help");
+  Add("version", "print the version");
+  return Group;
+}
+
+void rejectConflicts(const Command &Parsed, const po::variables_map &Given) {
+  auto Has = [&](const char *Name) { return Given.contains(Name) && !Given[Name].defaulted(); };
+  for (const char *Name : {"target", "diff", "fix"})
+    if (Has(Name) && Parsed.What == Goal::Check)
+      reject(std::string("--") + Name + " is an option of 'unfence relax'");
+  if (Has("bound") + Has("calls") + Has("budget") > 1)
+    reject("give only one of --bound, --calls and --budget");
+  if (Parsed.Diff && Parsed.Format != OutputFormat::Text)
+    reject("--diff and --format=json both need standard output; give only one");
+  if (Parsed.Fix && Has("filter"))
+    reject("--fix needs every check to pass, but --filter skips some; use --diff to see the patch");
+}
+
+void requireReadable(const std::string &Path) {
+  if (::access(Path.c_str(), R_OK) != 0)
+    reject("cannot read '" + Path + "': " + std::generic_category().message(errno));
+  if (std::error_code Error; !std::filesystem::is_regular_file(Path, Error))
+    reject("cannot read '" + Path + "': it is not a regular file");
+}
+
+std::variant<Command, Information, UsageError> parse(const std::vector<std::string> &Arguments) {
+  Command Parsed;
+  po::options_description All(HelpWidth);
+  All.add(checkingOptions(Parsed)).add(relaxOptions(Parsed));
+  All.add(limitOptions(Parsed)).add(outputOptions(Parsed));
+
+  // An abbreviation that works today would become ambiguous with the next option.
+  const auto Dashes = std::ranges::find(Arguments, "--");
+  const po::parsed_options Tokens =
+      po::command_line_parser(std::vector(Arguments.begin(), Dashes))
+          .options(All)
+          .style(po::command_line_style::unix_style ^ po::command_line_style::allow_guessing)
+          .run();
+  po::variables_map Given;
+  po::store(Tokens, Given);
+  if (Given.contains("version")) return Information{"unfence " UNFENCE_VERSION "\n"};
+  if (Given.contains("help")) {
+    std::ostringstream Help;
+    Help << Usage << All << ExitStatuses;
+    return Information{Help.str()};
+  }
+  po::notify(Given);
+
+  const std::vector<std::string> Words =
+      po::collect_unrecognized(Tokens.options, po::include_positional);
+  if (Words.empty()) reject("no command: give 'check' or 'relax', or --help");
+  if (Words[0] != "check" && Words[0] != "relax")
+    reject("unknown command '" + Words[0] + "': give 'check' or 'relax'");
+  Parsed.What = Words[0] == "check" ? Goal::Check : Goal::Relax;
+  rejectConflicts(Parsed, Given);
+  if (Parsed.Targets.empty()) Parsed.Targets = defaultTargets();
+
+  if (Words.size() == 1) reject("no input file");
+  std::vector<InputFile> &Inputs = Parsed.Request.Inputs;
+  for (auto Path = Words.begin() + 1; Path != Words.end(); ++Path) {
+    requireReadable(*Path);
+    Inputs.push_back({*Path, {}});
+  }
+  if (Given.contains("build-dir"))
+    if (auto Error = takeFlagsFromDatabase(Given["build-dir"].as<std::string>(), Inputs))
+      return *Error;
+  if (Dashes != Arguments.end())
+    for (InputFile &Input : Inputs)
+      Input.Flags.insert(Input.Flags.end(), Dashes + 1, Arguments.end());
+  return Parsed;
+}
+
+} // namespace
+
+std::variant<Command, Information, UsageError>
+parseCommandLine(const std::vector<std::string> &Arguments) {
+  try {
+    return parse(Arguments);
+  } catch (const po::unknown_option &Error) {
+    const std::string Name = Error.get_option_name();
+    return UsageError{"unknown option '" + Name + "'; " +
+                      (Name.starts_with("--") ? "see --help" : "compiler flags go after '--'")};
+  } catch (const po::error &Error) {
+    return UsageError{Error.what()};
+  }
+}
+
+} // namespace unfence

@@ -1,0 +1,37 @@
+// The command line, parsed and validated.
+#ifndef UNFENCE_UTILS_DRIVER_OPTIONS_H
+#define UNFENCE_UTILS_DRIVER_OPTIONS_H
+
+#include "passes/costs/Costs.h"
+#include "runtime/Run.h"
+#include "utils/driver/Compile.h"
+
+#include <chrono>
+
+namespace unfence {
+
+enum class OutputFormat : uint8_t { Text, Json };
+
+struct Command {
+  Goal What = Goal::Check;
+  Settings Options;
+  /// Without its prefix and work directory.
+  CompileRequest Request;
+  std::vector<TargetId> Targets;
+  OutputFormat Format = OutputFormat::Text;
+  bool Diff = false, Fix = false;
+  std::optional<std::chrono::duration<double>> Timeout;
+};
+
+/// What `--help` or `--version` prints.
+struct Information {
+  std::string Text;
+};
+
+/// The arguments exclude the program's name.
+[[nodiscard]] std::variant<Command, Information, UsageError>
+parseCommandLine(const std::vector<std::string> &Arguments);
+
+} // namespace unfence
+
+#endif

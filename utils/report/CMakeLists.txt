@@ -1,0 +1,5 @@
+add_library(UnfenceReport STATIC
+  Counterexample.cpp Findings.cpp Json.cpp Printer.cpp Sources.cpp Strings.cpp Text.cpp Trace.cpp)
+target_include_directories(UnfenceReport SYSTEM PUBLIC ${LLVM_INCLUDE_DIRS})
+target_link_libraries(UnfenceReport PUBLIC UnfenceOptions UnfenceCosts LLVM)
+set_target_properties(UnfenceReport PROPERTIES POSITION_INDEPENDENT_CODE ON)

@@ -1,0 +1,70 @@
+// Everything that one command found, and the suggestions that follow from it.
+#ifndef UNFENCE_UTILS_REPORT_FINDINGS_H
+#define UNFENCE_UTILS_REPORT_FINDINGS_H
+
+#include "checker/Result.h"
+#include "passes/ProgramInfo.h"
+#include "passes/costs/Costs.h"
+
+#include <string>
+#include <vector>
+
+namespace unfence {
+
+struct Findings {
+  /// Whether cheaper orders were looked for.
+  bool Searched = false;
+  Settings Options;
+  std::vector<TargetId> Targets;
+  /// What the options made every verdict rest on, each a clause.
+  std::vector<std::string> Assumptions;
+  ProgramInfo Program;
+  Report Result;
+  /// Why the command ended early, where no single check says so.
+  std::string Reason;
+
+  /// As written, unless everything was verified.
+  MemoryOrder suggested(size_t Site) const;
+  bool exercised(size_t Site) const;
+  const PointInfo &point(PointId Id) const;
+  /// The innermost frame in the user's code, or an empty one.
+  const Frame &frame(PointId Id) const;
+  std::vector<std::string> assumptionsOf(const CheckResult &Check) const;
+};
+
+/// The orders of one operation. Only a compare-exchange has a failure order.
+struct Orders {
+  MemoryOrder Order = MemoryOrder::SeqCst;
+  std::optional<MemoryOrder> Failure;
+  friend bool operator==(const Orders &, const Orders &) = default;
+};
+
+/// One operation, which for a compare-exchange is two sites, with its orders before and after.
+struct Suggestion {
+  const SiteInfo *Site = nullptr;
+  Orders From, To;
+  /// Null if the text cannot be edited; `Obstacle` then says why, as a clause.
+  const Rewrite *Fix = nullptr;
+  std::string Obstacle;
+};
+
+/// The operations whose orders change, in source order. They point into `Found`.
+std::vector<Suggestion> suggestionsOf(const Findings &Found);
+
+struct CostTotal {
+  uint64_t Before = 0, After = 0;
+};
+
+/// Summed over the exercised operations, each counted once however often it runs.
+CostTotal totalCost(const Findings &Found, TargetId Target);
+
+/// How the target's instructions change. Empty if they do not.
+std::string describeChange(const Suggestion &Change, TargetId Target);
+
+std::string_view nameOf(Verdict Outcome);
+std::string_view nameOf(Model MemoryModel);
+std::string_view nameOf(ViolationKind Kind);
+
+} // namespace unfence
+
+#endif
