@@ -1,0 +1,29 @@
+// Runs a comparison on many seeded programs, and shrinks those that fail it.
+#ifndef UNFENCE_TEST_ORACLE_CAMPAIGN_H
+#define UNFENCE_TEST_ORACLE_CAMPAIGN_H
+
+#include "test/oracle/Generator.h"
+
+#include <functional>
+#include <map>
+
+namespace unfence::oracle {
+
+struct Comparison {
+  /// Empty if the checker and the oracle agree.
+  std::string Disagreement;
+  bool TooLarge = false;
+  /// What was compared, to be summed up.
+  std::map<std::string, uint64_t> Counts;
+};
+
+using Make = std::function<Litmus(Random &)>;
+using Compare = std::function<Comparison(const Litmus &, Random &)>;
+
+/// Compares `Quick` programs that are not too large, and fails the running test on a disagreement.
+/// UNFENCE_ORACLE_PROGRAMS sets another number, and UNFENCE_ORACLE_SEED the first seed.
+void runCampaign(unsigned Quick, const Make &Generate, const Compare &Check, bool Shrink = true);
+
+} // namespace unfence::oracle
+
+#endif

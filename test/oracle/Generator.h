@@ -1,0 +1,42 @@
+// Random litmus programs. A seed gives the same program on every machine.
+#ifndef UNFENCE_TEST_ORACLE_GENERATOR_H
+#define UNFENCE_TEST_ORACLE_GENERATOR_H
+
+#include "test/oracle/Litmus.h"
+
+#include <random>
+
+namespace unfence::oracle {
+
+/// The standard fixes its engines, but not its distributions.
+class Random {
+public:
+  explicit Random(uint64_t Seed) : Engine(Seed) {}
+  int below(size_t Count) { return static_cast<int>(Engine() % Count); }
+  bool percent(int Chance) { return below(100) < Chance; }
+  MemoryOrder order(Operation Op);
+
+private:
+  std::mt19937_64 Engine;
+};
+
+struct Features {
+  bool Loops = true;
+  bool Choices = true;
+  bool Assumptions = true;
+  /// Some threads are copies of one another.
+  bool Copies = false;
+  /// Plain reads steer the thread, atomics are initialised again, and memory is freed.
+  bool RealMemory = false;
+  /// Main joins every thread, and no other spawns one.
+  bool JoinAll = false;
+};
+
+Litmus generate(Random &Dice, Features With);
+
+/// The failure order that a compare-exchange may have at most.
+MemoryOrder strongestFailure(MemoryOrder Success);
+
+} // namespace unfence::oracle
+
+#endif

@@ -1,0 +1,159 @@
+// Prints a litmus program as C.
+#include "test/oracle/Litmus.h"
+
+#include <set>
+#include <sstream>
+
+namespace unfence::oracle {
+namespace {
+
+std::string reg(int Register) { return "r" + std::to_string(Register); }
+
+std::string text(Expr E) {
+  if (E.Register == NoRegister) return std::to_string(E.Plus);
+  return reg(E.Register) + (E.Plus ? " + " + std::to_string(E.Plus) : "");
+}
+
+std::string text(Condition C) {
+  return reg(C.Register) + (C.Equal ? " == " : " != ") + text(C.Other);
+}
+
+std::string plain(int Location) {
+  if (Location == HeapLocation) return "*heap";
+  return (Location < NumAtomics ? "*(int *)&x" : "d") + std::to_string(Location);
+}
+
+class Printer {
+public:
+  explicit Printer(const Litmus &P) : P(P) {}
+
+  std::string print() {
+    Out << "#include <assert.h>\n#include <pthread.h>\n#include <stdatomic.h>\n"
+           "#include <stdlib.h>\n"
+           "void __VERIFIER_assume(int);\n"
+           "atomic_int x0, x1, x2, x3;\nint d4, d5, *heap;\n";
+    if (!P.Forbidden.empty())
+      Out << "int seen[" << P.Threads.size() << "][" << NumRegisters << "];\n";
+    for (unsigned T = P.Threads.size(); T-- > 0;) thread(T);
+    return Out.str();
+  }
+
+private:
+  void thread(unsigned T) {
+    Out << (T ? "void *thread" + std::to_string(T) + "(void *arg)" : "int main(void)") << " {\n";
+    std::set<int> Used;
+    forEachStatement(P.Threads[T], [&](const Statement &S) {
+      Used.insert({S.Result, S.Success, S.Operand.Register, S.Expected.Register, S.When.Register,
+                   S.When.Other.Register});
+      if (S.What == Do::Spawn) Out << "  pthread_t t" << S.Target << ";\n";
+    });
+    Used.erase(NoRegister);
+    Out << "  int unused";
+    for (const int Register : Used) Out << ", " << reg(Register) << " = 0";
+    Out << ";\n";
+    if (T == 0) Out << "  heap = calloc(1, sizeof *heap);\n";
+    block(P.Threads[T], "  ");
+    if (!P.Forbidden.empty()) {
+      for (const int Register : Used)
+        Out << "  seen[" << T << "][" << Register << "] = " << reg(Register) << ";\n";
+      Saved.resize(P.Threads.size());
+      Saved[T] = Used;
+      if (T == 0) assertion();
+    }
+    Out << "  return 0;\n}\n";
+  }
+
+  void assertion() {
+    Out << "  assert(0";
+    for (unsigned T = 0; T < Saved.size(); ++T)
+      for (const int Register : Saved[T])
+        Out << " || seen[" << T << "][" << Register << "] != " << P.Forbidden[T][Register];
+    Out << ");\n";
+  }
+
+  [[nodiscard]] std::string order(unsigned Site) const {
+    return "memory_order_" + std::string(nameOf(P.Sites[Site].Written)) + " /*" +
+           std::to_string(Site) + "*/";
+  }
+
+  void block(const Block &Code, const std::string &Indent) {
+    for (const Statement &S : Code) {
+      Out << Indent;
+      if (S.What == Do::If || S.What == Do::Loop) {
+        Out << (S.What == Do::If ? "if (" + text(S.When) + ") {" : "for (;;) {");
+        if (S.What == Do::Loop)
+          for (const int Register : clearedBy(S)) Out << " " << reg(Register) << " = 0;";
+        Out << "\n";
+        block(S.Body, Indent + "  ");
+        Out << Indent << "}\n";
+      } else {
+        Out << simple(S, Indent) << ";\n";
+      }
+    }
+  }
+
+  [[nodiscard]] std::string simple(const Statement &S, const std::string &Indent) const {
+    const std::string Id = std::to_string(S.Target), Operand = text(S.Operand);
+    const std::string Result = S.Result == NoRegister ? "unused" : reg(S.Result);
+    switch (S.What) {
+    case Do::Load:
+      return Result + " = atomic_load_explicit(&x" + Id + ", " + order(S.Site) + ")";
+    case Do::Store:
+      return "atomic_store_explicit(&x" + Id + ", " + Operand + ", " + order(S.Site) + ")";
+    case Do::Rmw:
+      return Result + " = " + rmw(S.Op) + "&x" + Id + ", " + Operand + ", " + order(S.Site) + ")";
+    case Do::Cas:
+      return "{ int e = " + text(S.Expected) + "; " + reg(S.Success) +
+             " = atomic_compare_exchange_" + (S.Weak ? "weak" : "strong") + "_explicit(&x" + Id +
+             ", &e, " + Operand + ", " + order(S.Site) + ",\n" + Indent + "    " +
+             order(S.Site + 1) + "); " + Result + " = e; }";
+    case Do::Fence:
+      return "atomic_thread_fence(" + order(S.Site) + ")";
+    case Do::Choose:
+      return Result + " = choose(2)";
+    case Do::Spawn:
+      return "pthread_create(&t" + Id + ", 0, thread" + Id + ", 0)";
+    case Do::Join:
+      return "pthread_join(t" + Id + ", 0)";
+    case Do::PlainRead:
+      return Result + " = " + plain(S.Target);
+    case Do::PlainWrite:
+      return plain(S.Target) + " = " + Operand;
+    case Do::Free:
+      return "free(heap)";
+    case Do::Return:
+      return "returns(" + Id + ", " + Operand + ")";
+    case Do::Set:
+      return Result + " = " + Operand;
+    case Do::Assume:
+      return "__VERIFIER_assume(" + text(S.When) + ")";
+    default:
+      return "break";
+    }
+  }
+
+  static std::string rmw(RmwOp Op) {
+    constexpr std::array Calls = {"atomic_exchange_explicit(",
+                                  "atomic_fetch_add_explicit(",
+                                  "atomic_fetch_sub_explicit(",
+                                  "atomic_fetch_and_explicit(",
+                                  "__c11_atomic_fetch_nand(",
+                                  "atomic_fetch_or_explicit(",
+                                  "atomic_fetch_xor_explicit(",
+                                  "__c11_atomic_fetch_max(",
+                                  "__c11_atomic_fetch_min(",
+                                  "__c11_atomic_fetch_max((atomic_uint *)",
+                                  "__c11_atomic_fetch_min((atomic_uint *)"};
+    return Calls.at(static_cast<unsigned>(Op));
+  }
+
+  const Litmus &P;
+  std::ostringstream Out;
+  std::vector<std::set<int>> Saved;
+};
+
+} // namespace
+
+std::string toC(const Litmus &P) { return Printer(P).print(); }
+
+} // namespace unfence::oracle
