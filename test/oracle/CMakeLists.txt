@@ -8,4 +8,4 @@ add_library(UnfenceOracle STATIC
   Subject.cpp)
 target_link_libraries(UnfenceOracle PUBLIC UnfenceChecker GTest::gtest)
 
-unfence_add_unit_test(OracleTest SOURCES ExplorerTest.cpp LINK UnfenceOracle)
+unfence_add_unit_test(OracleTest SOURCES AxiomsTest.cpp ExplorerTest.cpp LINK UnfenceOracle)

@@ -44,11 +44,13 @@ std::set<LocalState> upToRenaming(const Litmus &P, const std::set<LocalState> &S
   return Renamed;
 }
 
-Comparison compareExecutions(const Litmus &P, Random &Dice, bool UseSymmetry) {
+Comparison compareExecutions(const Litmus &P, Random &Dice, bool UseSymmetry,
+                             unsigned MaxGraphs = Bounds().MaxGraphs) {
   Comparison Result;
   const Assignment Orders = P.written();
   const unsigned MaxSpurious = std::array{0, 1, 1, 2}[Dice.below(4)];
-  const std::optional<Behaviour> Expected = enumerate(P, Orders, {.MaxSpurious = MaxSpurious});
+  const std::optional<Behaviour> Expected =
+      enumerate(P, Orders, {.MaxSpurious = MaxSpurious, .MaxGraphs = MaxGraphs});
   if (!Expected) return {"", true, {}};
 
   Behaviour Found;
@@ -85,6 +87,12 @@ TEST(Oracle, Executions) {
   runCampaign(
       1500, [](Random &Dice) { return generate(Dice, {}); },
       [](const Litmus &P, Random &Dice) { return compareExecutions(P, Dice, false); });
+}
+
+TEST(Oracle, LongerPrograms) {
+  runCampaign(
+      100, [](Random &Dice) { return generate(Dice, {.Assumptions = false, .Longer = 1}); },
+      [](const Litmus &P, Random &Dice) { return compareExecutions(P, Dice, false, 40000); });
 }
 
 TEST(Oracle, Symmetry) {

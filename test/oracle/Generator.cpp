@@ -20,7 +20,7 @@ public:
 
   Litmus run() {
     const int Workers = 2 + Dice.below(2) + Dice.percent(15);
-    const int Length = Workers == 2 ? 2 + Dice.below(3) : 2 + Dice.percent(25);
+    const int Length = With.Longer + 2 + (Workers == 2 ? Dice.below(3) : Dice.percent(25));
     if (Cyclic) Locations = std::max(2, Workers - Dice.below(2));
     P.Threads.resize(Workers + 1);
     P.IsCopy.resize(Workers + 1);

@@ -30,6 +30,8 @@ struct Features {
   bool RealMemory = false;
   /// Main joins every thread, and no other spawns one.
   bool JoinAll = false;
+  /// How many more statements each thread has than usual.
+  int Longer = 0;
 };
 
 Litmus generate(Random &Dice, Features With);
