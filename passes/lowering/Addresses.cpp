@@ -1,0 +1,151 @@
+// Tells the runtime when the program orders or hashes addresses, which can break the symmetry
+// between threads. Integers are followed through registers, calls and returns, but not memory.
+#include "passes/lowering/Steps.h"
+
+#include "llvm/ADT/SetVector.h"
+#include "llvm/Analysis/ValueTracking.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/IntrinsicInst.h"
+#include "llvm/IR/Operator.h"
+
+using namespace llvm;
+
+namespace unfence::lowering {
+
+/// Bits from here up are free for tags.
+constexpr unsigned AddressBits = 48;
+/// A test of the bits below this is about alignment or a tag.
+constexpr uint64_t MaxAlignment = 4096;
+
+namespace {
+enum class AddressUse : uint8_t {
+  Harmless,
+  Carries, ///< The result is still an address.
+  Hashes,
+};
+} // namespace
+
+static AddressUse classifyMask(const APInt &Mask) {
+  const APInt Kept = Mask.zextOrTrunc(AddressBits);
+  if (Kept.ult(MaxAlignment) && (Kept.isMask() || Kept.ult(alignof(std::max_align_t))))
+    return AddressUse::Harmless;
+  return Kept.popcount() >= AddressBits / 2 ? AddressUse::Carries : AddressUse::Hashes;
+}
+
+static AddressUse classifyAddressUse(const Instruction &I, const Use &Address) {
+  const auto *Other = isa<BinaryOperator>(I)
+                          ? dyn_cast<ConstantInt>(I.getOperand(1 - Address.getOperandNo()))
+                          : nullptr;
+  switch (I.getOpcode()) {
+  case Instruction::Add:
+  case Instruction::Or:
+  case Instruction::Shl:
+  case Instruction::ZExt:
+  case Instruction::SExt:
+  case Instruction::PHI:
+  case Instruction::Select:
+  case Instruction::Freeze:
+    return AddressUse::Carries;
+  case Instruction::Sub:
+    // The difference of two addresses is an offset.
+    return Address.getOperandNo() == 0 && Other ? AddressUse::Carries : AddressUse::Harmless;
+  case Instruction::And:
+    return Other ? classifyMask(Other->getValue()) : AddressUse::Hashes;
+  case Instruction::Xor:
+    return Other ? AddressUse::Carries : AddressUse::Hashes;
+  case Instruction::Trunc:
+    return classifyMask(APInt::getAllOnes(I.getType()->getScalarSizeInBits())) ==
+                       AddressUse::Harmless ||
+                   I.getType()->getScalarSizeInBits() >= AddressBits
+               ? AddressUse::Harmless
+               : AddressUse::Hashes;
+  case Instruction::LShr:
+  case Instruction::AShr:
+    return Other && Other->getValue().uge(AddressBits) ? AddressUse::Harmless : AddressUse::Hashes;
+  case Instruction::URem:
+  case Instruction::SRem:
+    return Other && Other->getValue().isPowerOf2() && Other->getValue().ule(MaxAlignment)
+               ? AddressUse::Harmless
+               : AddressUse::Hashes;
+  case Instruction::Mul:
+  case Instruction::UDiv:
+  case Instruction::SDiv:
+  case Instruction::UIToFP:
+  case Instruction::SIToFP:
+    return AddressUse::Hashes;
+  default:
+    return isa<IntrinsicInst>(I) ? AddressUse::Hashes : AddressUse::Harmless;
+  }
+}
+
+static bool pointIntoOneObject(const Value *Left, const Value *Right) {
+  SmallVector<const Value *, 4> Objects;
+  for (const Value *Side : {Left, Right}) {
+    if (const auto *Cast = dyn_cast<PtrToIntOperator>(Side)) Side = Cast->getPointerOperand();
+    if (!Side->getType()->isPointerTy()) return false;
+    getUnderlyingObjects(Side, Objects);
+  }
+  return all_equal(Objects);
+}
+
+/// Returns the integers that hold an address, and collects the uses that hash one.
+static SetVector<Value *> followAddresses(Module &M, SmallVectorImpl<Use *> &Hashed) {
+  SetVector<Value *> Addresses;
+  for (Function &F : M)
+    for (Instruction &I : instructions(F))
+      if (isa<PtrToIntInst>(I) && I.getType()->isIntegerTy()) Addresses.insert(&I);
+
+  for (size_t Next = 0; Next < Addresses.size(); ++Next)
+    for (Use &Address : Addresses[Next]->uses()) {
+      auto *I = cast<Instruction>(Address.getUser());
+      if (isa<ReturnInst>(I)) {
+        for (User *Caller : I->getFunction()->users())
+          if (auto *Call = dyn_cast<CallBase>(Caller);
+              Call && Call->getCalledFunction() == I->getFunction())
+            Addresses.insert(Call);
+      } else if (auto *Call = dyn_cast<CallBase>(I); Call && !isa<IntrinsicInst>(Call)) {
+        if (Function *Callee = Call->getCalledFunction();
+            Callee && Address.getOperandNo() < Callee->arg_size())
+          Addresses.insert(Callee->getArg(Address.getOperandNo()));
+      } else if (const AddressUse Kind = classifyAddressUse(*I, Address);
+                 Kind == AddressUse::Carries) {
+        Addresses.insert(I);
+      } else if (Kind == AddressUse::Hashes) {
+        Hashed.push_back(&Address);
+      }
+    }
+  return Addresses;
+}
+
+static Value *asWord(IRBuilder<> &B, Value *V) {
+  return V->getType()->isPointerTy() ? B.CreatePtrToInt(V, B.getInt64Ty())
+                                     : B.CreateZExtOrTrunc(V, B.getInt64Ty());
+}
+
+void hookAddressUses(Module &M, Hooks &H) {
+  SmallVector<Use *> Hashed;
+  const SetVector<Value *> Addresses = followAddresses(M, Hashed);
+  for (const Use *Address : Hashed) {
+    IRBuilder<> B(cast<Instruction>(Address->getUser()));
+    H.call(B, "__unfence_address_bits", asWord(B, Address->get()));
+  }
+
+  const auto IsAddress = [&](Value *V) {
+    return V->getType()->isPointerTy() || Addresses.contains(V);
+  };
+  for (Function &F : M)
+    for (Instruction &I : instructions(F)) {
+      const auto *Compare = dyn_cast<ICmpInst>(&I);
+      if (!Compare || !Compare->isRelational()) continue;
+      Value *Left = I.getOperand(0);
+      Value *Right = I.getOperand(1);
+      // No choice of thread changes how an address compares with a constant.
+      if (isa<Constant>(Left) || isa<Constant>(Right) || !(IsAddress(Left) || IsAddress(Right)) ||
+          pointIntoOneObject(Left, Right))
+        continue;
+      IRBuilder<> B(&I);
+      H.call(B, "__unfence_address_order", {asWord(B, Left), asWord(B, Right)});
+    }
+}
+
+} // namespace unfence::lowering

@@ -1,0 +1,106 @@
+// Runs the steps of lowering, and removes the promises to the optimiser that hooks make untrue.
+#include "passes/Lowering.h"
+#include "passes/lowering/Steps.h"
+
+#include "llvm/Analysis/TargetLibraryInfo.h"
+#include "llvm/IR/AttributeMask.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/IntrinsicInst.h"
+#include "llvm/TargetParser/Triple.h"
+
+using namespace llvm;
+
+namespace unfence::lowering {
+
+/// A pure function now calls hooks, an allocation is an event, an endless loop is a finding, and
+/// a bad pointer must reach its hook before it is used.
+template <typename FunctionOrCall> static void dropPromises(FunctionOrCall &Holder) {
+  AttributeMask Promises;
+  for (const Attribute::AttrKind Kind :
+       {Attribute::Memory,          Attribute::MustProgress,
+        Attribute::WillReturn,      Attribute::NoSync,
+        Attribute::NoFree,          Attribute::Speculatable,
+        Attribute::NoCallback,      Attribute::AllocKind,
+        Attribute::AllocSize,       Attribute::Builtin,
+        Attribute::NoAlias,         Attribute::NoCapture,
+        Attribute::NonNull,         Attribute::NoUndef,
+        Attribute::Dereferenceable, Attribute::DereferenceableOrNull,
+        Attribute::ReadNone,        Attribute::ReadOnly,
+        Attribute::WriteOnly,       Attribute::Writable,
+        Attribute::DeadOnUnwind})
+    Promises.addAttribute(Kind);
+  Promises.addAttribute("alloc-family");
+  AttributeList List = Holder.getAttributes();
+  for (const unsigned Index : List.indexes())
+    List = List.removeAttributesAtIndex(Holder.getContext(), Index, Promises);
+  Holder.setAttributes(List);
+}
+
+static void dropBodyPromises(Function &F) {
+  dropPromises(F);
+  if (F.hasOptNone()) {
+    F.removeFnAttr(Attribute::OptimizeNone);
+    F.removeFnAttr(Attribute::NoInline);
+  }
+  F.addFnAttr(Attribute::NullPointerIsValid);
+  // Endless recursion must overflow the stack, since it passes no loop hook.
+  F.addFnAttr("disable-tail-calls", "true");
+  for (Instruction &I : instructions(F)) {
+    if (auto *Call = dyn_cast<CallBase>(&I); Call && !isa<IntrinsicInst>(Call)) dropPromises(*Call);
+    for (const unsigned Kind :
+         {LLVMContext::MD_invariant_load, LLVMContext::MD_invariant_group, LLVMContext::MD_range,
+          LLVMContext::MD_nonnull, LLVMContext::MD_noundef, LLVMContext::MD_dereferenceable,
+          LLVMContext::MD_alias_scope, LLVMContext::MD_noalias})
+      I.setMetadata(Kind, nullptr);
+  }
+}
+
+/// Padding and uninitialised registers would otherwise differ from one replay to the next.
+static void zeroUndefinedOperands(Function &F) {
+  for (Instruction &I : instructions(F))
+    for (Use &Operand : I.operands())
+      if (isa<UndefValue>(Operand)) Operand = Constant::getNullValue(Operand->getType());
+}
+
+/// The back end's own calls of `memcpy` must reach the C library, not the instrumented model, and
+/// the optimiser must not take a model for the function it knows.
+static void renameLibraryModels(Module &M) {
+  const TargetLibraryInfoImpl Library{Triple(M.getTargetTriple())};
+  LibFunc Known{};
+  for (Function &F : M)
+    if (!F.isDeclaration() && Library.getLibFunc(F.getName(), Known))
+      F.setName(F.getName() + ".model");
+}
+
+static void instrumentBody(Function &F, Hooks &H, const FunctionSet &Synchronising) {
+  // Collected first, because the marks of loops stay on the native stack.
+  SmallVector<AllocaInst *> Locals;
+  for (Instruction &I : instructions(F))
+    if (auto *Local = dyn_cast<AllocaInst>(&I)) Locals.push_back(Local);
+  zeroUndefinedOperands(F);
+  hookAccesses(F, H, hookLoops(F, H, Synchronising));
+  recordCallers(F, H);
+  moveToSecondStack(F, H, Locals);
+}
+
+} // namespace unfence::lowering
+
+void unfence::lowerToRuntime(Module &M, PointSource &Points) {
+  using namespace lowering;
+  Hooks H(M, Points);
+  defineEntryPoints(M, H);
+  dropDeadGlobals(M);
+  closeOverExternals(M, H);
+  for (Function &F : M)
+    if (!F.isDeclaration()) dropBodyPromises(F);
+  renameLibraryModels(M);
+  inlineAndPromote(M);
+  dropDeadGlobals(M);
+  rejectUndefinedVariables(M, H);
+
+  const FunctionSet Synchronising = findSynchronisingFunctions(M);
+  hookAddressUses(M, H);
+  for (Function &F : M)
+    if (!F.isDeclaration()) instrumentBody(F, H, Synchronising);
+  completeModuleRecord(M, lowerThreadLocals(M, H));
+}

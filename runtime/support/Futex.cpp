@@ -1,0 +1,81 @@
+// `syscall`, for futexes. libstdc++ builds atomic waits, semaphores, latches and barriers on it.
+#include "runtime/support/WaitQueue.h"
+
+#include <errno.h>
+#include <linux/futex.h>
+#include <stdarg.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+using namespace unfence::support;
+
+namespace {
+
+struct Futex {
+  const int *Word; ///< Null while the entry is free.
+  WaitQueue Queue;
+};
+
+Futex Futexes[32];
+
+Futex &futexAt(const int *Word) {
+  for (Futex &Entry : Futexes) {
+    const int *Owner = nullptr;
+    if (__atomic_compare_exchange_n(&Entry.Word, &Owner, Word, false, __ATOMIC_RELAXED,
+                                    __ATOMIC_RELAXED) ||
+        Owner == Word)
+      return Entry;
+  }
+  unsupported("more than 32 futexes");
+}
+
+long wait(const int *Word, int Expected, const timespec *Deadline) {
+  if (__atomic_load_n(Word, __ATOMIC_RELAXED) != Expected) return failWith(EAGAIN);
+  const WaitOutcome Outcome = chooseOutcome(Deadline);
+  if (Outcome == WaitOutcome::TimesOut) return failWith(ETIMEDOUT);
+  if (Outcome == WaitOutcome::WakesSpuriously) return 0;
+  Futex &Entry = futexAt(Word);
+  // The kernel orders a wait after each earlier wake, so that it sees the value that the wake
+  // announced. Only a thread that goes to sleep acquires: one that sees a new value does not.
+  const uint64_t Place = Entry.Queue.enter<__ATOMIC_ACQUIRE>();
+  // Another execution reads the new value in the first test.
+  __unfence_assume(__atomic_load_n(Word, __ATOMIC_RELAXED) == Expected);
+  Entry.Queue.sleep(Place, canTimeOut(Deadline));
+  return 0;
+}
+
+long wake(const int *Word, int Count) {
+  return futexAt(Word).Queue.wakeInOrder(Count < 1 ? 1 : Count);
+}
+
+long futex(va_list Arguments) {
+  const auto *Word = va_arg(Arguments, const int *);
+  const int Command = va_arg(Arguments, int) & FUTEX_CMD_MASK;
+  const int Value = va_arg(Arguments, int);
+  if (Command == FUTEX_WAKE) return wake(Word, Value);
+  const auto *Time = va_arg(Arguments, const timespec *);
+  if (Command == FUTEX_WAIT) {
+    if (!Time) return wait(Word, Value, nullptr);
+    const timespec Deadline = deadlineAfter(*Time);
+    return wait(Word, Value, &Deadline);
+  }
+  if (Command != FUTEX_WAIT_BITSET && Command != FUTEX_WAKE_BITSET)
+    unsupported("a futex operation other than wait and wake");
+  (void)va_arg(Arguments, const int *);
+  if (va_arg(Arguments, unsigned) != FUTEX_BITSET_MATCH_ANY)
+    unsupported("a futex operation with a bit set");
+  return Command == FUTEX_WAIT_BITSET ? wait(Word, Value, Time) : wake(Word, Value);
+}
+
+} // namespace
+
+extern "C" long syscall(long Number, ...) noexcept {
+  if (Number == SYS_gettid) return gettid();
+  if (Number == SYS_sched_yield) return 0;
+  if (Number != SYS_futex) unsupported("a system call other than futex, gettid and sched_yield");
+  va_list Arguments;
+  va_start(Arguments, Number);
+  const long Result = futex(Arguments);
+  va_end(Arguments);
+  return Result;
+}

@@ -1,0 +1,48 @@
+// The parts of <thread>, <mutex> and <condition_variable> that libstdc++ does not keep in headers.
+#include "runtime/support/Support.h"
+
+#include <condition_variable>
+#include <mutex>
+#include <sys/sysinfo.h>
+#include <thread>
+
+using namespace unfence::support;
+
+static void runState(void *Argument) {
+  const std::thread::_State_ptr State(static_cast<std::thread::_State *>(Argument));
+  State->_M_run();
+}
+
+namespace std {
+
+thread::_State::~_State() = default;
+
+void thread::_M_start_thread(_State_ptr State, void (*)()) {
+  _M_id = id(handleOf(__unfence_spawn(runState, State.release())));
+}
+
+void thread::join() {
+  if (!joinable()) fail("join of a std::thread that is not joinable");
+  pthread_join(_M_id._M_thread, nullptr);
+  _M_id = id();
+}
+
+void thread::detach() {
+  if (!joinable()) fail("detach of a std::thread that is not joinable");
+  _M_id = id();
+}
+
+unsigned thread::hardware_concurrency() noexcept { return get_nprocs(); }
+
+condition_variable::condition_variable() noexcept = default;
+condition_variable::~condition_variable() noexcept = default;
+void condition_variable::notify_one() noexcept { _M_cond.notify_one(); }
+void condition_variable::notify_all() noexcept { _M_cond.notify_all(); }
+void condition_variable::wait(unique_lock<mutex> &Lock) { _M_cond.wait(*Lock.mutex()); }
+
+// `call_once` passes its callable to `pthread_once` through these.
+UNFENCE_SLOT void *__once_callable;
+UNFENCE_SLOT void (*__once_call)();
+extern "C" void __once_proxy() { __once_call(); }
+
+} // namespace std
