@@ -39,6 +39,7 @@ config.substitutions += [
     ("%examples", path(source, "examples")),
     ("%cases", path(source, "test", "cases", "Inputs")),
     ("%python", path(sys.executable)),
+    ("%summarize", path(sys.executable) + " " + path(source, "test", "Inputs", "summarize.py")),
     # `%exits 2 COMMAND...` succeeds if the command exits with exactly that status.
     ("%exits", path(source, "test", "Inputs", "exits")),
 ]
