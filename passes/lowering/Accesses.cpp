@@ -103,8 +103,8 @@ void recordCallers(Function &F, Hooks &H) {
   for (Instruction &I : instructions(F)) {
     auto *Call = dyn_cast<CallBase>(&I);
     if (!Call) continue;
-    if (isAtomicHook(I)) {
-      // Inlining may have brought a library's atomic into the user's code.
+    if (isAtomicHook(I) || calls(I, "__unfence_read")) {
+      // Inlining may have brought a library's access into the user's code.
       Use &Point = Call->getArgOperandUse(Call->arg_size() - 1);
       const auto *Number = dyn_cast<ConstantInt>(Point);
       if (Number && Number->equalsInt(abi::CallerPoint))

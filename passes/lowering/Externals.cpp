@@ -195,11 +195,9 @@ private:
 
 /// A function whose address is taken still needs one.
 static void replaceByStub(GlobalValue &Symbol, Hooks &H) {
-  Module &M = *Symbol.getParent();
-  IRBuilder<> B(M.getContext());
-  Function *Stub = Function::Create(cast<FunctionType>(Symbol.getValueType()),
-                                    GlobalValue::InternalLinkage, "unfence.undefined", M);
-  B.SetInsertPoint(BasicBlock::Create(M.getContext(), "", Stub));
+  Function *Stub = createHelper(*Symbol.getParent(), cast<FunctionType>(Symbol.getValueType()),
+                                "unfence.undefined");
+  IRBuilder<> B(&Stub->front());
   H.fail(B, abi::Failure::Unsupported, undefinedMessage(Symbol));
   B.CreateUnreachable();
   Symbol.replaceAllUsesWith(Stub);

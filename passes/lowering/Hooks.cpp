@@ -9,6 +9,14 @@ static bool callsAnyOf(const Instruction &I, ArrayRef<StringRef> Names) {
   return any_of(Names, [&](StringRef Name) { return calls(I, Name); });
 }
 
+Function *createHelper(Module &M, FunctionType *Signature, StringRef Name) {
+  Function *F = Function::Create(Signature, GlobalValue::InternalLinkage, Name, M);
+  F->addFnAttr("unfence-support");
+  F->setUWTableKind(UWTableKind::Default);
+  BasicBlock::Create(M.getContext(), "", F);
+  return F;
+}
+
 bool isRuntimeSymbol(const Value *V) {
   const auto *Symbol = dyn_cast_or_null<GlobalValue>(V);
   return Symbol && Symbol->isDeclaration() && Symbol->getName().starts_with("__unfence_");

@@ -15,6 +15,9 @@ constexpr llvm::StringLiteral InitName = "unfence.init";
 /// Thread-local variables in this section live in `__unfence_thread_slots`.
 constexpr llvm::StringLiteral SlotSection = "unfence_slots";
 
+/// A new internal function with one empty block, which is not the user's code.
+llvm::Function *createHelper(llvm::Module &M, llvm::FunctionType *Signature, llvm::StringRef Name);
+
 /// Whether the runtime defines this function or variable.
 bool isRuntimeSymbol(const llvm::Value *V);
 /// The function that is called, even through another prototype. Null for an indirect call.

@@ -12,6 +12,7 @@
 #include "llvm/IR/CFG.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/InstIterator.h"
+#include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/PassInstrumentation.h"
 #include "llvm/Transforms/Scalar/SROA.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
@@ -28,6 +29,8 @@ constexpr unsigned UsefulCalleeSize = 250;
 constexpr unsigned MaxCallerSize = 3000;
 /// Promotion can turn an indirect call into a direct one, which the next round inlines.
 constexpr unsigned MaxInliningRounds = 3;
+/// Metadata on a copy whose read has been hooked, and on that hook.
+constexpr StringLiteral PinKind = "unfence.pinned";
 
 /// A `byval` parameter is on the native stack, so the body works on a copy.
 static void copyByValueParameters(Function &F) {
@@ -43,15 +46,48 @@ static void copyByValueParameters(Function &F) {
   }
 }
 
-/// Lets the counter of a `volatile` delay loop become a register.
-static void dropVolatileOnLocals(Function &F) {
-  for (Instruction &I : instructions(F)) {
-    if (!I.isVolatile() || !isa_and_nonnull<AllocaInst>(getLoadStorePointerOperand(&I))) continue;
-    if (auto *Load = dyn_cast<LoadInst>(&I))
-      Load->setVolatile(false);
-    else
-      cast<StoreInst>(I).setVolatile(false);
+/// Whether this is surely the address of a local variable or a constant.
+static bool isUnshared(const Value *Address) {
+  SmallVector<const Value *, 4> Objects;
+  getUnderlyingObjects(Address, Objects);
+  return all_of(Objects, [](const Value *Object) {
+    if (const auto *Variable = dyn_cast<GlobalVariable>(Object)) return Variable->isConstant();
+    if (const auto *Parameter = dyn_cast<Argument>(Object)) return Parameter->hasByValAttr();
+    return isa<AllocaInst>(Object);
+  });
+}
+
+/// SROA speculates loads, and drops the unused parts of a copy, which would add or hide races. So
+/// a load that may be shared is made volatile, and a copy's read is hooked now. Both are undone
+/// for what turns out to be local, as is the `volatile` of a delay loop's counter. Returns whether
+/// anything was undone.
+static bool pinSharedReads(Function &F, Hooks &H) {
+  bool Unpinned = false;
+  for (Instruction &I : make_early_inc_range(instructions(F))) {
+    if (auto *Load = dyn_cast<LoadInst>(&I)) {
+      const bool Local = isUnshared(Load->getPointerOperand());
+      Unpinned |= Local && Load->isVolatile();
+      Load->setVolatile(!Local);
+    } else if (auto *Store = dyn_cast<StoreInst>(&I)) {
+      if (isUnshared(Store->getPointerOperand())) Store->setVolatile(false);
+    } else if (calls(I, "__unfence_read")) {
+      if (!isa<AllocaInst>(getUnderlyingObject(I.getOperand(0))) || !I.hasMetadata(PinKind))
+        continue;
+      I.eraseFromParent();
+      Unpinned = true;
+    } else if (auto *Copy = dyn_cast<MemTransferInst>(&I)) {
+      if (I.hasMetadata(PinKind) || isUnshared(Copy->getRawSource()) ||
+          !isa<ConstantInt>(Copy->getLength()) || Copy->getSourceAddressSpace() != 0)
+        continue;
+      IRBuilder<> B(&I);
+      Value *Size = B.CreateZExtOrTrunc(Copy->getLength(), B.getInt64Ty());
+      Instruction *Hook =
+          H.call(B, "__unfence_read", {Copy->getRawSource(), Size, B.getInt32(abi::CallerPoint)});
+      for (Instruction *Pinned : {Hook, &I})
+        Pinned->setMetadata(PinKind, MDNode::get(F.getContext(), {}));
+    }
   }
+  return Unpinned;
 }
 
 static void foldRegisters(Function &F) {
@@ -71,7 +107,7 @@ namespace {
 
 class Inliner {
 public:
-  Inliner() {
+  explicit Inliner(Hooks &H) : H(H) {
     Analyses.registerPass([] { return PassInstrumentationAnalysis(); });
     Analyses.registerPass([] { return DominatorTreeAnalysis(); });
     Analyses.registerPass([] { return AssumptionAnalysis(); });
@@ -94,10 +130,12 @@ public:
 private:
   void promote(Function &F) {
     removeUnreachableBlocks(F);
-    dropVolatileOnLocals(F);
-    SROAPass(SROAOptions::ModifyCFG).run(F, Analyses);
-    Analyses.clear();
-    foldRegisters(F);
+    pinSharedReads(F, H);
+    do {
+      SROAPass(SROAOptions::ModifyCFG).run(F, Analyses);
+      Analyses.clear();
+      foldRegisters(F);
+    } while (pinSharedReads(F, H));
   }
 
   /// The calls worth inlining, most useful first.
@@ -148,13 +186,14 @@ private:
     return all_of(Needed, [&](StringRef Feature) { return is_contained(Offered, Feature); });
   }
 
+  Hooks &H;
   FunctionAnalysisManager Analyses;
   DenseMap<const Function *, unsigned> InlinableSizes;
 };
 
 } // namespace
 
-void inlineAndPromote(Module &M) {
+void inlineAndPromote(Module &M, Hooks &H) {
   SmallVector<std::pair<Function *, bool>> BottomUp;
   {
     CallGraph Graph(M);
@@ -165,7 +204,7 @@ void inlineAndPromote(Module &M) {
         if (Function *F = Node->getFunction(); F && !F->isDeclaration())
           BottomUp.emplace_back(F, Component.hasCycle());
   }
-  Inliner Worker;
+  Inliner Worker(H);
   for (const auto &[F, Recursive] : BottomUp) Worker.visit(*F, Recursive);
 }
 

@@ -142,7 +142,7 @@ private:
   std::optional<ByteRange> loadedBy(Instruction &I) const {
     if (auto *Load = dyn_cast<LoadInst>(&I))
       return ByteRange{Load->getPointerOperand(), sizeOf(Load->getType())};
-    if (calls(I, "__unfence_load"))
+    if (calls(I, "__unfence_load") || calls(I, "__unfence_read"))
       if (const auto *Size = dyn_cast<ConstantInt>(I.getOperand(1)))
         return ByteRange{I.getOperand(0), Size->getZExtValue()};
     return std::nullopt;

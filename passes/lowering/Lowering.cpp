@@ -94,7 +94,7 @@ void unfence::lowerToRuntime(Module &M, PointSource &Points) {
   for (Function &F : M)
     if (!F.isDeclaration()) dropBodyPromises(F);
   renameLibraryModels(M);
-  inlineAndPromote(M);
+  inlineAndPromote(M, H);
   dropDeadGlobals(M);
   rejectUndefinedVariables(M, H);
 

@@ -53,8 +53,8 @@ static SmallVector<Constant *> takeStructors(Module &M, StringRef Name) {
 
 static Function *defineProcedure(Module &M, StringRef Name, ArrayRef<Type *> Parameters = {}) {
   auto *Signature = FunctionType::get(Type::getVoidTy(M.getContext()), Parameters, false);
-  Function *F = Function::Create(Signature, GlobalValue::InternalLinkage, Name, M);
-  ReturnInst::Create(M.getContext(), BasicBlock::Create(M.getContext(), "", F));
+  Function *F = createHelper(M, Signature, Name);
+  ReturnInst::Create(M.getContext(), &F->front());
   return F;
 }
 
@@ -71,8 +71,12 @@ static Function *defineInit(Module &M, Hooks &H) {
       if (Variable.getSection().starts_with(Section))
         H.fail(B, abi::Failure::Unsupported, "a variable in section " + Section);
   // Registered first, so that they run last, in reverse.
-  for (Constant *Destructor : takeStructors(M, "llvm.global_dtors"))
-    B.CreateCall(M.getOrInsertFunction("atexit", B.getInt32Ty(), B.getPtrTy()), Destructor);
+  for (Constant *Destructor : takeStructors(M, "llvm.global_dtors")) {
+    if (Function *AtExit = definitionOf(M, "__unfence_at_exit"))
+      B.CreateCall(AtExit, Destructor);
+    else
+      H.fail(B, abi::Failure::Unsupported, "a destructor function with no support library");
+  }
   for (Constant *Constructor : takeStructors(M, "llvm.global_ctors"))
     B.CreateCall(Init->getFunctionType(), Constructor);
   return Init;
@@ -85,9 +89,9 @@ static Constant *defineMain(Module &M) {
   if (!Main) return ConstantPointerNull::get(B.getPtrTy());
   if (Main->getReturnType() == B.getInt32Ty()) return Main;
   Function *Wrapper =
-      Function::Create(FunctionType::get(B.getInt32Ty(), Main->getFunctionType()->params(), false),
-                       GlobalValue::InternalLinkage, "unfence.main", M);
-  B.SetInsertPoint(BasicBlock::Create(M.getContext(), "", Wrapper));
+      createHelper(M, FunctionType::get(B.getInt32Ty(), Main->getFunctionType()->params(), false),
+                   "unfence.main");
+  B.SetInsertPoint(&Wrapper->front());
   B.CreateCall(Main, SmallVector<Value *>(make_pointer_range(Wrapper->args())));
   B.CreateRet(B.getInt32(0));
   return Wrapper;

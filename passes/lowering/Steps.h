@@ -23,7 +23,7 @@ void closeOverExternals(llvm::Module &M, Hooks &H);
 void rejectUndefinedVariables(llvm::Module &M, Hooks &H);
 
 /// Inlines, and turns local variables into registers. No shared access moves.
-void inlineAndPromote(llvm::Module &M);
+void inlineAndPromote(llvm::Module &M, Hooks &H);
 
 void hookAddressUses(llvm::Module &M, Hooks &H);
 

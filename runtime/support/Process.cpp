@@ -58,7 +58,6 @@ int unfence::support::failWith(int Error) {
 
 extern "C" {
 
-void *__dso_handle;
 /// While this is set, libstdc++ skips the atomics of `shared_ptr`.
 char __libc_single_threaded = 0;
 
@@ -81,6 +80,9 @@ int atexit(void (*Run)()) {
   return __cxa_atexit([](void *Callee) { reinterpret_cast<void (*)()>(Callee)(); },
                       reinterpret_cast<void *>(Run), nullptr);
 }
+
+/// For functions with the `destructor` attribute.
+void __unfence_at_exit(void (*Run)()) { atexit(Run); }
 
 void __unfence_program_end(int Status) {
   requireSuccess(Status);
@@ -126,6 +128,9 @@ long sysconf(int Name) noexcept {
     unsupported("sysconf for anything but processors, pages and cache lines");
   }
 }
+
+bool isLockFree(size_t Size, const void *) __asm__("__atomic_is_lock_free");
+bool isLockFree(size_t Size, const void *) { return Size <= 16 && (Size & (Size - 1)) == 0; }
 
 char *getenv(const char *) {
   __unfence_note("No environment variable is set.");
