@@ -59,6 +59,7 @@ enum class ActionKind : uint8_t {
   Spawn,  ///< Starts thread `Argument`. The same spawn must name the same thread every time.
   Join,   ///< Waits for thread `Argument`.
   Choose, ///< Picks a number below `Argument`.
+  Call,   ///< A library call starts, other than the first of its thread.
   Return, ///< A library call returns `Operand`; `Argument` is its `Returned::Kind`.
   Exit,
   /// Blocked after an idle loop iteration, whose first event has index `Argument` in the thread.

@@ -1,7 +1,22 @@
+find_path(Z3_INCLUDE_DIR z3++.h REQUIRED)
+find_library(Z3_LIBRARY z3 REQUIRED)
+
 add_library(UnfenceChecker STATIC
   Action.cpp
+  Counterexample.cpp
   Explorer.cpp
   Graph.cpp
+  Judge.cpp
+  Library.cpp
+  LoadBuffering.cpp
+  OrderSolver.cpp
+  Refinement.cpp
+  Search.cpp
   SeqCst.cpp
-  Symmetry.cpp)
-target_link_libraries(UnfenceChecker PUBLIC UnfenceOptions)
+  Spec.cpp
+  Symmetry.cpp
+  Trace.cpp
+  Verifier.cpp
+  specs/Collection.cpp)
+target_include_directories(UnfenceChecker SYSTEM PRIVATE ${Z3_INCLUDE_DIR})
+target_link_libraries(UnfenceChecker PUBLIC UnfenceOptions PRIVATE ${Z3_LIBRARY})

@@ -107,6 +107,8 @@ void Explorer::visit() {
     return visitStep(G.addStep(T, EventKind::Spawn));
   case ActionKind::Join:
     return visitStep(G.addStep(T, EventKind::Join));
+  case ActionKind::Call:
+    return visitStep(G.addStep(T, EventKind::Call));
   case ActionKind::Return:
     return visitStep(G.addStep(T, EventKind::Return));
   case ActionKind::Exit:

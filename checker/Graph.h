@@ -19,7 +19,18 @@ constexpr uint32_t indexOf(EventId Id) { return static_cast<uint32_t>(Id); }
 constexpr auto NoEvent = EventId(~0U);
 
 /// A read-modify-write is an exclusive `Read` followed at once by an exclusive `Write`.
-enum class EventKind : uint8_t { Start, End, Read, Write, Fence, Spawn, Join, Choice, Return };
+enum class EventKind : uint8_t {
+  Start,
+  End,
+  Read,
+  Write,
+  Fence,
+  Spawn,
+  Join,
+  Choice,
+  Call,
+  Return
+};
 
 struct Event {
   /// The events that happen before this one, and itself.

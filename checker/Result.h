@@ -20,6 +20,8 @@ using Value = unsigned __int128;
 enum class ThreadId : uint8_t {};
 constexpr unsigned indexOf(ThreadId Id) { return static_cast<unsigned>(Id); }
 
+enum class Goal : uint8_t { Check, Relax };
+
 enum class Model : uint8_t {
   Cxx, ///< RC11, and the guard against load buffering.
   Rc11,

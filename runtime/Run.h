@@ -10,8 +10,6 @@
 
 namespace unfence {
 
-enum class Goal : uint8_t { Check, Relax };
-
 /// Loads the shared object and runs all its checks, or its `main` if it has none. The executable
 /// must export the `__unfence_*` symbols; linking the `UnfenceRuntime` target arranges that.
 [[nodiscard]] std::variant<Report, UsageError> run(const std::string &SharedObject, Goal What,

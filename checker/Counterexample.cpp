@@ -1,0 +1,83 @@
+// Judges a saved execution again. Stronger orders only add happens-before and seq_cst edges, and
+// change no value, so nothing needs to be run.
+#include "checker/Counterexample.h"
+
+#include "checker/Invariant.h"
+#include "checker/Trace.h"
+
+#include <algorithm>
+
+namespace unfence {
+
+Counterexample::Counterexample(Subject Against, Client Calls, const Graph &G, EventId Latest,
+                               const Fault &Why, std::vector<MemoryObject> Objects)
+    : Against(std::move(Against)), Calls(std::move(Calls)), G(G), Why(Why),
+      Objects(std::move(Objects)) {
+  Clock Needed = G[Latest].Prefix;
+  if (Why.Earlier) {
+    // An atomic write is the event at its epoch; other accesses come just before that event.
+    const std::vector<EventId> &Own = G.events(Why.Earlier->Thread);
+    const size_t Epoch = Why.Earlier->Epoch;
+    const bool IsEvent = Why.Earlier->What == TraceStep::Kind::AtomicAccess && Epoch < Own.size() &&
+                         G[Own[Epoch]].Kind == EventKind::Write;
+    Needed.join(G[Own[IsEvent ? Epoch : Epoch - 1]].Prefix);
+  }
+  this->G.truncate(Needed);
+}
+
+Counterexample::Counterexample(Subject Against, Client Calls, const Graph &G, Ending How,
+                               std::vector<MemoryObject> Objects)
+    : Against(std::move(Against)), Calls(std::move(Calls)), G(G), How(How),
+      Objects(std::move(Objects)) {}
+
+bool Counterexample::refutes(const Assignment &Orders) {
+  G.reorder(Orders);
+  if (!isConsistent(G)) return false;
+  if (!Why) {
+    Found = Judge(Against.MemoryModel, Against.Written, Against.Promise.get(), Calls)(G, How);
+    return Found.has_value();
+  }
+  if (!Why->IsRace || !Why->Access || !Why->Earlier) return true;
+  return !G.last(Why->Access->Thread)
+              .HappensBefore.contains(Why->Earlier->Thread, Why->Earlier->Epoch);
+}
+
+Violation Counterexample::describe(const Assignment &Orders) {
+  require(refutes(Orders), "a counterexample does not refute the orders that it is shown under");
+  Violation Result = traceOf(G, Calls, Against.Ops, Why);
+  if (Why) {
+    Result.Kind = Why->Violated;
+    Result.Message = Why->Message;
+    Result.Point = Why->Point;
+  } else if (Found && Found->What == Finding::Kind::Hang) {
+    Result.Kind = ViolationKind::Hang;
+    Result.Message = Result.Calls.empty() ? "no thread can go on"
+                                          : "a call waits for ever where the spec lets it return";
+    // A thread that spins says more than one that waits to join it.
+    for (const TraceStep &Step : Result.Trace)
+      if (Step.Culprit && (Step.What != TraceStep::Kind::Join || Result.Point == PointId()))
+        Result.Point = Step.Point;
+  } else if (Found && Found->What == Finding::Kind::Refinement) {
+    Result.Kind = ViolationKind::Refinement;
+    Result.Message = "no one-at-a-time run of " + Against.Promise->describe() +
+                     " gives these results with each value handed over by synchronisation";
+  } else {
+    Result.Kind = ViolationKind::Refinement;
+    Result.Message = "load buffering could give an execution that was not explored";
+  }
+  if (Found)
+    Found->Order.forEachEdge([&](unsigned A, unsigned B) { Result.CallOrder.emplace_back(A, B); });
+
+  const auto IsMentioned = [&](const MemoryObject &Object) {
+    const auto Inside = [&](Value Address) {
+      return Address >= Object.Address && Address <= Object.Address + Object.Size;
+    };
+    return std::ranges::any_of(Result.Trace, [&](const TraceStep &Step) {
+      return Inside(Step.Address) || Inside(Step.Read) || Inside(Step.Written);
+    });
+  };
+  std::ranges::copy_if(Objects, std::back_inserter(Result.Objects), IsMentioned);
+  return Result;
+}
+
+} // namespace unfence

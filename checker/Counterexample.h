@@ -1,0 +1,54 @@
+// An execution that went wrong, kept so that it can be judged again under other orders.
+#ifndef UNFENCE_CHECKER_COUNTEREXAMPLE_H
+#define UNFENCE_CHECKER_COUNTEREXAMPLE_H
+
+#include "checker/Judge.h"
+#include "checker/Library.h"
+
+#include <optional>
+#include <vector>
+
+namespace unfence {
+
+/// The check that a counterexample is against.
+struct Subject {
+  Model MemoryModel = Model::Cxx;
+  Assignment Written;
+  /// Null for a closed program.
+  std::shared_ptr<Spec> Promise;
+  std::vector<OpInfo> Ops;
+};
+
+class Counterexample {
+public:
+  /// A thread halted after `Latest`. Keeps only the events that led to it.
+  Counterexample(Subject Against, Client Calls, const Graph &G, EventId Latest, const Fault &Why,
+                 std::vector<MemoryObject> Objects);
+  /// The judge rejected the finished execution.
+  Counterexample(Subject Against, Client Calls, const Graph &G, Ending How,
+                 std::vector<MemoryObject> Objects);
+
+  /// Whether the execution is still possible, and still wrong, under orders at least as strong as
+  /// those that it was found with. Stronger orders never make it true again.
+  [[nodiscard]] bool refutes(const Assignment &Orders);
+
+  /// Unset if the execution ran to its end.
+  [[nodiscard]] const std::optional<Fault> &fault() const { return Why; }
+
+  /// The execution as a report, under orders that it refutes.
+  [[nodiscard]] Violation describe(const Assignment &Orders);
+
+private:
+  Subject Against;
+  Client Calls;
+  Graph G;
+  std::optional<Fault> Why;
+  Ending How = Ending::Complete;
+  /// From the latest `refutes`.
+  std::optional<Finding> Found;
+  std::vector<MemoryObject> Objects;
+};
+
+} // namespace unfence
+
+#endif

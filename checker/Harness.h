@@ -1,0 +1,41 @@
+// A program together with its checks, as the verifier drives it.
+#ifndef UNFENCE_CHECKER_HARNESS_H
+#define UNFENCE_CHECKER_HARNESS_H
+
+#include "checker/Library.h"
+#include "checker/Program.h"
+
+#include <string>
+#include <vector>
+
+namespace unfence {
+
+/// What running a check has shown so far. Each flag is set along with a `Fault::Kind::Restart`.
+struct Traits {
+  /// Calls use thread-local state or their thread's id, so it matters which share a thread.
+  bool ThreadsHaveIdentity = false;
+  /// Threads tell themselves apart, so no two are symmetric.
+  bool ThreadsDiffer = false;
+};
+
+class Harness : public Program {
+public:
+  /// The library checks. With none, the program is closed and is its own check 0.
+  [[nodiscard]] virtual std::vector<std::string> libraryChecks() const { return {}; }
+
+  /// Prepares for a new exploration, with a new graph. `Calls` outlives it.
+  virtual void select(unsigned Check, const Client &Calls, bool UseSymmetry) = 0;
+
+  // These concern the selected check.
+
+  /// Once an execution has got as far as starting the client.
+  [[nodiscard]] virtual LibraryInfo library() const { return {}; }
+  [[nodiscard]] virtual Traits traits() const { return {}; }
+  [[nodiscard]] virtual std::vector<std::string> assumptions() const { return {}; }
+  /// The memory in use, or once in use, in the graph being explored.
+  [[nodiscard]] virtual std::vector<MemoryObject> objects(const Graph &) { return {}; }
+};
+
+} // namespace unfence
+
+#endif

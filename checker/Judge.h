@@ -1,0 +1,58 @@
+// Decides whether an execution that has come to its end is acceptable.
+#ifndef UNFENCE_CHECKER_JUDGE_H
+#define UNFENCE_CHECKER_JUDGE_H
+
+#include "checker/Explorer.h"
+#include "checker/LoadBuffering.h"
+#include "checker/Refinement.h"
+
+#include <optional>
+#include <vector>
+
+namespace unfence {
+
+struct Finding {
+  enum class Kind : uint8_t {
+    Hang,
+    Refinement,
+    /// Load buffering that the same execution does not have under the orders as written.
+    NewHazard,
+  };
+  Kind What = Kind::Hang;
+  /// The client's edges, for a library.
+  CallMatrix Order;
+  std::optional<HazardPair> Pair;
+};
+
+/// What it accepts under some orders, it accepts under all stronger ones.
+class Judge {
+public:
+  /// `Promise` is null for a closed program. The arguments must outlive this.
+  Judge(Model MemoryModel, const Assignment &Written, Spec *Promise, const Client &Calls);
+
+  [[nodiscard]] std::optional<Finding> operator()(const Graph &G, Ending How);
+
+  /// The hazards met so far that the orders as written have too.
+  [[nodiscard]] const std::vector<Hazard> &hazards() const { return Hazards; }
+
+private:
+  std::optional<Finding> judgeCalls(const Graph &G, Ending How);
+  std::optional<Finding> judgeHazards(const Graph &G);
+  bool hasClientHazardAsWritten(const Graph &G);
+  void note(PointId Read, PointId Write, const char *Message);
+
+  Model MemoryModel;
+  const Assignment &Written;
+  const Client &Calls;
+  std::optional<Refinement> Refines;
+  HazardFinder Finder, WrittenFinder;
+  std::vector<Hazard> Hazards;
+  bool NotedClientHazard = false;
+};
+
+/// Whether a graph that has been given other orders still satisfies RC11.
+[[nodiscard]] bool isConsistent(const Graph &G);
+
+} // namespace unfence
+
+#endif

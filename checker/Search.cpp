@@ -1,0 +1,291 @@
+// The counterexample-guided loop: propose the cheapest orders, explore at rising bounds, and learn
+// from each failure. `check` is the case in which there is only one assignment to propose.
+#include "checker/Search.h"
+
+#include "checker/OrderSolver.h"
+#include "checker/Verifier.h"
+
+#include <algorithm>
+
+namespace unfence {
+namespace {
+
+/// Without --bound, deepening aims for the first and must reach the second.
+constexpr unsigned DefaultBound = 8, LeastUsefulBound = 4;
+
+bool isAtLeast(const Assignment &A, const Assignment &B) {
+  return std::ranges::equal(A, B, [](MemoryOrder X, MemoryOrder Y) { return isAtLeast(X, Y); });
+}
+
+/// The rounds that one assignment passed, for rising numbers of calls.
+struct Proof {
+  Assignment Orders;
+  std::vector<Round> Rounds;
+};
+
+struct CheckState {
+  Verifier Runner;
+  /// The numbers of calls of the first and the last round, and of the last one that must pass.
+  unsigned First = 0, Last = 0, Needed = 0;
+  /// The longest proof so far, and that of the current candidate.
+  Proof Best{};
+  std::vector<Round> Current{};
+  uint64_t Spent = 0;
+  /// Why `Last` was lowered.
+  std::string CutShort{};
+  /// The round that shows the check to be wrong, or unfinishable, as written.
+  std::optional<Round> Fatal{};
+
+  [[nodiscard]] unsigned nextRound() const { return First + Current.size(); }
+};
+
+class Searcher {
+public:
+  Searcher(Goal What, const std::vector<Site> &Sites, const Settings &Options)
+      : Options(Options), Written(writtenOrders(Sites)),
+        Solver(Sites, What == Goal::Check ? Written : weakestOrders(Sites), Written) {}
+
+  std::optional<UsageError> prepare(Harness &Code);
+  Report run();
+
+private:
+  static Assignment writtenOrders(const std::vector<Site> &Sites) {
+    Assignment Orders;
+    for (const Site &S : Sites) Orders.push_back(S.Written);
+    return Orders;
+  }
+  static Assignment weakestOrders(const std::vector<Site> &Sites) {
+    Assignment Orders;
+    for (const Site &S : Sites) Orders.push_back(S.Pinned ? S.Written : MemoryOrder::Relaxed);
+    return Orders;
+  }
+
+  void propose(const Assignment &Orders);
+  CheckState *nextCheck();
+  void runRound(CheckState &Check);
+  void handleFailure(CheckState &Check, Round &Failed, Counterexample &Failure);
+  bool holdUnexercised();
+  [[nodiscard]] std::vector<bool> exercised() const;
+  CheckResult resultOf(CheckState &Check);
+
+  const Settings &Options;
+  Assignment Written;
+  OrderSolver Solver;
+  Assignment Candidate;
+  std::vector<CheckState> Checks;
+  Progress Status;
+  bool IsLibrary = false;
+  bool Deepens = false;
+  std::string StopReason;
+  unsigned NumCounterexamples = 0;
+};
+
+std::optional<UsageError> Searcher::prepare(Harness &Code) {
+  std::vector<std::string> Names = Code.libraryChecks();
+  IsLibrary = !Names.empty();
+  if (!IsLibrary) Names.emplace_back("main");
+  if (!IsLibrary && !Options.Calls.empty())
+    return UsageError{"--calls needs an UNFENCE_CHECK, and the input has only a main()"};
+
+  unsigned First = 1;
+  uint64_t Last = Options.Bound.value_or(DefaultBound);
+  if (!IsLibrary) {
+    Last = First;
+  } else if (!Options.Calls.empty()) {
+    Last = 0;
+    for (const auto &Entry : Options.Calls) Last += Entry.second;
+    First = Last;
+  }
+  if (Last < 1 || Last > MaxCalls)
+    return UsageError{"a client must have from 1 to " + std::to_string(MaxCalls) + " calls, not " +
+                      std::to_string(Last)};
+  Deepens = IsLibrary && !Options.Bound && Options.Calls.empty();
+
+  for (unsigned I = 0; I < Names.size(); ++I) {
+    if (Names[I].find(Options.Filter) == std::string::npos) continue;
+    Checks.push_back({Verifier(Code, I, Names[I], Written, Options, Status), First, unsigned(Last),
+                      Deepens ? LeastUsefulBound : unsigned(Last)});
+    if (IsLibrary)
+      if (std::optional<UsageError> Problem = Checks.back().Runner.prepareLibrary()) return Problem;
+  }
+  if (Checks.empty()) return UsageError{"no check's name contains '" + Options.Filter + "'"};
+  return std::nullopt;
+}
+
+void Searcher::propose(const Assignment &Orders) {
+  if (Orders == Candidate) return;
+  Candidate = Orders;
+  for (CheckState &Check : Checks) Check.Current.clear();
+}
+
+/// The check that is furthest behind: small bounds refute most candidates, and cheaply.
+CheckState *Searcher::nextCheck() {
+  CheckState *Next = nullptr;
+  for (CheckState &Check : Checks)
+    if (!Check.Fatal && Check.nextRound() <= Check.Last &&
+        (!Next || Check.nextRound() < Next->nextRound()))
+      Next = &Check;
+  return Next;
+}
+
+void Searcher::runRound(CheckState &Check) {
+  const unsigned NumCalls = Check.nextRound();
+  // A bound that has been reached once is always reached again.
+  const bool Budgeted = Deepens && Check.Current.size() >= Check.Best.Rounds.size();
+  const uint64_t Budget =
+      Budgeted ? Options.Budget - std::min(Options.Budget, Check.Spent) : UINT64_MAX;
+  Round Result = Check.Runner.verify(Candidate, NumCalls, Budget);
+  if (Budgeted) Check.Spent += Result.Executions + Result.Blocked;
+
+  switch (Result.Outcome) {
+  case Round::Status::Passed:
+    Check.Current.push_back(std::move(Result));
+    if (Check.Current.size() >= Check.Best.Rounds.size()) Check.Best = {Candidate, Check.Current};
+    break;
+  case Round::Status::Refuted:
+    if (Result.Failure) handleFailure(Check, Result, *Result.Failure);
+    break;
+  case Round::Status::OverBudget:
+    Check.Last = NumCalls - 1;
+    Check.CutShort = "the budget of " + std::to_string(Options.Budget) + " executions ran out at " +
+                     std::to_string(NumCalls) + " calls; raise --budget or give --bound";
+    break;
+  case Round::Status::Stopped:
+    StopReason = Result.Reason;
+    break;
+  case Round::Status::Invalidated:
+    Check.Best = {};
+    Check.Current.clear();
+    break;
+  }
+}
+
+/// Reaching a limit or an unsupported construct rules a candidate out just as a violation does.
+void Searcher::handleFailure(CheckState &Check, Round &Failed, Counterexample &Failure) {
+  if (Solver.learn(Candidate, [&](const Assignment &Orders) { return Failure.refutes(Orders); })) {
+    ++NumCounterexamples;
+    propose(Solver.cheapest());
+    return;
+  }
+  const std::optional<Fault> &Why = Failure.fault();
+  if (Deepens && Why && Why->What == Fault::Kind::Limit && Check.nextRound() > Check.Needed) {
+    Check.Last = Check.nextRound() - 1;
+    Check.Best = {Candidate, Check.Current};
+    Check.CutShort = "at " + std::to_string(Check.nextRound()) + " calls, " + Why->Message;
+    return;
+  }
+  Check.Fatal = std::move(Failed);
+  // Nothing will be suggested, so the other checks are about the code as written.
+  for (uint32_t I = 0; I < Written.size(); ++I) Solver.hold(SiteId(I), Written[I]);
+  propose(Written);
+}
+
+std::vector<bool> Searcher::exercised() const {
+  std::vector<bool> Result(Written.size());
+  for (const CheckState &Check : Checks)
+    for (const Round &Passed : Check.Best.Rounds)
+      for (size_t I = 0; I < Result.size(); ++I)
+        if (Passed.Exercised[I]) Result[I] = true;
+  return Result;
+}
+
+/// Puts back the orders that nothing exercised. Returns whether there is a new candidate to verify.
+bool Searcher::holdUnexercised() {
+  const std::vector<bool> Exercised = exercised();
+  bool Changed = false;
+  for (uint32_t I = 0; I < Written.size(); ++I)
+    if (!Exercised[I]) Changed |= Solver.hold(SiteId(I), Written[I]);
+  if (!Changed) return false;
+  const Assignment Cheapest = Solver.cheapest();
+  if (!isAtLeast(Cheapest, Candidate)) {
+    propose(Cheapest);
+    return true;
+  }
+  Candidate = Cheapest;
+  return false;
+}
+
+CheckResult Searcher::resultOf(CheckState &Check) {
+  CheckResult Result;
+  Result.Name = Check.Runner.name();
+  Result.Spec = Check.Runner.spec();
+  Result.Assumptions = Check.Runner.assumptions();
+  const auto Count = [&](const Round &Done) {
+    Result.Executions += Done.Executions;
+    Result.Blocked += Done.Blocked;
+    for (const Hazard &H : Done.Hazards)
+      if (std::ranges::none_of(Result.Hazards, [&](const Hazard &Seen) {
+            return Seen.Read == H.Read && Seen.Write == H.Write;
+          }))
+        Result.Hazards.push_back(H);
+  };
+  for (const Round &Passed : Check.Best.Rounds) Count(Passed);
+  const unsigned Reached = Check.First + Check.Best.Rounds.size() - 1;
+  if (IsLibrary && !Check.Best.Rounds.empty()) Result.Bound = Reached;
+
+  if (Check.Fatal && Check.Fatal->Failure) {
+    Count(*Check.Fatal);
+    Counterexample &Failure = *Check.Fatal->Failure;
+    if (const auto &Why = Failure.fault(); Why && Why->What != Fault::Kind::Violation) {
+      Result.Outcome =
+          Why->What == Fault::Kind::Unsupported ? Verdict::Unsupported : Verdict::Inconclusive;
+      Result.Reason = Why->Message;
+      Result.ReasonPoint = Why->Point;
+      return Result;
+    }
+    Result.Outcome = Verdict::Violation;
+    Result.Failure = Failure.describe(Written);
+    if (IsLibrary) Result.Bound = Result.Failure->Calls.size();
+    return Result;
+  }
+
+  Result.Reason = Reached < Check.Last ? StopReason : Check.CutShort;
+  if (Check.Best.Rounds.empty() || Reached < Check.Needed) return Result;
+  if (Result.Executions == 0)
+    Result.Reason = "no execution ever completes";
+  else
+    Result.Outcome = Verdict::Verified;
+  return Result;
+}
+
+Report Searcher::run() {
+  Candidate = Solver.cheapest();
+  do {
+    while (CheckState *Check = StopReason.empty() ? nextCheck() : nullptr) runRound(*Check);
+  } while (StopReason.empty() && holdUnexercised());
+
+  Report Result;
+  Result.Counterexamples = NumCounterexamples;
+  for (CheckState &Check : Checks) Result.Checks.push_back(resultOf(Check));
+  Result.Outcome = Verdict::Verified;
+  for (const Verdict Worse : {Verdict::Inconclusive, Verdict::Unsupported, Verdict::Violation})
+    if (std::ranges::count(Result.Checks, Worse, &CheckResult::Outcome) != 0)
+      Result.Outcome = Worse;
+
+  // After a stop the candidate may be unproven, and the proven orders refuted at a higher bound.
+  // Their join is neither.
+  const std::vector<bool> Exercised = exercised();
+  Assignment Suggested = Written;
+  if (Result.Outcome == Verdict::Verified) {
+    for (size_t I = 0; I < Written.size(); ++I) {
+      if (!Exercised[I]) continue;
+      unsigned Bits = bitsOf(Candidate[I]);
+      for (const CheckState &Check : Checks) Bits |= bitsOf(Check.Best.Orders[I]);
+      Suggested[I] = MemoryOrder(Bits);
+    }
+    Solver.coverFailureOrders(Suggested);
+  }
+  for (size_t I = 0; I < Written.size(); ++I) Result.Sites.push_back({Suggested[I], Exercised[I]});
+  return Result;
+}
+
+} // namespace
+
+std::variant<Report, UsageError> search(Harness &Code, Goal What, const std::vector<Site> &Sites,
+                                        const Settings &Options) {
+  Searcher Run(What, Sites, Options);
+  if (std::optional<UsageError> Problem = Run.prepare(Code)) return *Problem;
+  return Run.run();
+}
+
+} // namespace unfence

@@ -1,0 +1,18 @@
+// Turns a graph into the steps and calls that a report shows.
+#ifndef UNFENCE_CHECKER_TRACE_H
+#define UNFENCE_CHECKER_TRACE_H
+
+#include "checker/Graph.h"
+#include "checker/Library.h"
+#include "checker/Program.h"
+
+namespace unfence {
+
+/// Fills `Violation::Trace` and `Violation::Calls`. Without a fault, the graph has come to its
+/// end, and the culprits are what its unfinished threads wait for.
+[[nodiscard]] Violation traceOf(const Graph &G, const Client &Calls, const std::vector<OpInfo> &Ops,
+                                const std::optional<Fault> &Why);
+
+} // namespace unfence
+
+#endif
