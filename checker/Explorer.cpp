@@ -61,26 +61,36 @@ bool Explorer::canMove(ThreadId T) const {
 
 Ending Explorer::classify() const {
   bool Unfinished = false;
-  bool Outdated = false;
+  // Everything but the idle iterations.
+  Clock Busy;
   for (unsigned I = 0; I < G.numThreads(); ++I) {
     const auto T = ThreadId(I);
-    const std::vector<EventId> &Own = G.events(T);
-    if (Own.empty() || G.hasEnded(T)) continue;
+    Busy.set(T, G.events(T).size());
+    if (G.events(T).empty() || G.hasEnded(T)) continue;
     Unfinished = true;
     const Wait *Waiting = G.currentWait(T);
     const ActionKind Blocked = Waiting ? Waiting->Blocked : G.last(T).Next.Kind;
     if (Blocked == ActionKind::Assume || Blocked == ActionKind::Halt) return Ending::Assumed;
-    if (Blocked != ActionKind::Spin) continue;
-    // The iteration repeats for ever if the latest writes hold the values that it read.
-    for (size_t Index = Waiting ? Waiting->IterationStart : G.last(T).Next.Argument;
-         Index < Own.size(); ++Index) {
+    if (Blocked == ActionKind::Spin)
+      Busy.set(T, Waiting ? Waiting->IterationStart : G.last(T).Next.Argument);
+  }
+  if (!Unfinished) return Ending::Complete;
+
+  // An iteration repeats for ever if only idle iterations have written since. Equal values would
+  // not be enough: a lock is free again after its holder has changed the data.
+  for (unsigned I = 0; I < G.numThreads(); ++I) {
+    const std::vector<EventId> &Own = G.events(ThreadId(I));
+    for (size_t Index = Busy[ThreadId(I)]; Index < Own.size(); ++Index) {
       const Event &E = G[Own[Index]];
-      if (E.Kind == EventKind::Read) Outdated |= E.Spurious || E.Data != G.latestValue(E.Location);
-      if (E.Kind == EventKind::Choice) Outdated |= E.Data != 0;
+      if (E.Spurious || (E.Kind == EventKind::Choice && E.Data != 0)) return Ending::Outdated;
+      if (E.Kind != EventKind::Read) continue;
+      const std::vector<EventId> &Writes = G.location(E.Location).Writes;
+      if (std::any_of(Writes.begin() + G.slotOf(E.Source), Writes.end(),
+                      [&](EventId Later) { return G[Later].isIn(Busy); }))
+        return Ending::Outdated;
     }
   }
-  if (Outdated) return Ending::Outdated;
-  return Unfinished ? Ending::Stuck : Ending::Complete;
+  return Ending::Stuck;
 }
 
 void Explorer::visit() {
