@@ -1,5 +1,29 @@
-foreach(Part lowering costs)
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${Part}/CMakeLists.txt)
-    add_subdirectory(${Part})
-  endif()
-endforeach()
+# These libraries also go into plugins, whose host supplies the symbols of LLVM and Clang.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+add_library(UnfenceLLVMHeaders INTERFACE)
+target_include_directories(UnfenceLLVMHeaders SYSTEM INTERFACE ${LLVM_INCLUDE_DIRS}
+                                                               ${CLANG_INCLUDE_DIRS})
+target_compile_options(UnfenceLLVMHeaders INTERFACE $<$<NOT:$<BOOL:${LLVM_ENABLE_RTTI}>>:-fno-rtti>)
+
+add_subdirectory(lowering)
+add_subdirectory(costs)
+
+add_library(UnfenceRecords STATIC SourceFiles.cpp SourceRecord.cpp)
+target_link_libraries(UnfenceRecords PUBLIC UnfenceOptions UnfenceLLVMHeaders)
+
+add_library(UnfenceInstrument STATIC AssumeRelaxed.cpp Atomics.cpp Inlining.cpp Instrument.cpp
+                                     ObjectNames.cpp SiteTable.cpp)
+target_link_libraries(UnfenceInstrument PUBLIC UnfenceRecords UnfenceLowering)
+
+add_library(UnfencePass MODULE RegisterPass.cpp)
+target_link_libraries(UnfencePass PRIVATE UnfenceInstrument)
+
+add_library(UnfenceClang MODULE clang/Operations.cpp clang/RegisterPlugin.cpp clang/Rewrites.cpp
+                                clang/Spelling.cpp clang/Survey.cpp)
+target_link_libraries(UnfenceClang PRIVATE UnfenceRecords)
+
+# Parsing the headers of LLVM and Clang is most of the cost of each file, so parse them once.
+set_target_properties(UnfenceInstrument UnfenceClang PROPERTIES UNITY_BUILD ON)
+set_target_properties(UnfencePass UnfenceClang
+                      PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${UNFENCE_LIB_DIR})

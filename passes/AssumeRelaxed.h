@@ -1,0 +1,15 @@
+// Turns the plain accesses that the user names into relaxed atomics.
+#ifndef UNFENCE_PASSES_ASSUMERELAXED_H
+#define UNFENCE_PASSES_ASSUMERELAXED_H
+
+#include "passes/DebugFiles.h"
+#include "passes/Instrument.h"
+
+namespace unfence {
+
+/// Fails if a name matches no access.
+llvm::Error assumeRelaxed(llvm::Module &M, const InstrumentOptions &Options, DebugFiles &Files);
+
+} // namespace unfence
+
+#endif

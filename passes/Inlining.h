@@ -1,0 +1,15 @@
+// Brings each atomic instruction to the code that chose its order.
+#ifndef UNFENCE_PASSES_INLINING_H
+#define UNFENCE_PASSES_INLINING_H
+
+#include "passes/DebugFiles.h"
+
+namespace unfence {
+
+/// Inlines `<atomic>` and every function that hands an order on, and folds the orders. Removes
+/// or moves no access to memory that another thread could see, except in unreachable code.
+void exposeAtomics(llvm::Module &M, const std::vector<SourceRecord> &Records, DebugFiles &Files);
+
+} // namespace unfence
+
+#endif
