@@ -43,7 +43,7 @@ Exit status: 0 verified, 1 violation, 2 bad input or unsupported construct, 3 in
   reject("--" + Option + " takes " + Expected + ", not '" + std::string(Text) + "'");
 }
 
-template <typename T> std::optional<T> parseNumber(std::string_view Text, T Min, T Max) {
+template <typename T> std::optional<T> parseNumber(const std::string &Text, T Min, T Max) {
   T Number{};
   const char *End = Text.data() + Text.size();
   const auto [Stop, Error] = std::from_chars(Text.data(), End, Number);
@@ -51,11 +51,11 @@ template <typename T> std::optional<T> parseNumber(std::string_view Text, T Min,
   return std::nullopt;
 }
 
-template <typename Fn> auto *textValue(const char *Placeholder, Fn Accept) {
+template <typename Fn> auto *textValue(const char *Placeholder, const Fn &Accept) {
   return po::value<std::string>()->value_name(Placeholder)->notifier(Accept);
 }
 
-template <typename Fn> auto *repeatedValue(const char *Placeholder, Fn Accept) {
+template <typename Fn> auto *repeatedValue(const char *Placeholder, const Fn &Accept) {
   return po::value<std::vector<std::string>>()
       ->value_name(Placeholder)
       ->notifier(
@@ -64,8 +64,10 @@ template <typename Fn> auto *repeatedValue(const char *Placeholder, Fn Accept) {
 
 template <typename T>
 void addNumber(po::options_description &Group, const std::string &Name, T &Slot, uint64_t Min,
-               uint64_t Max, std::string Help) {
-  if constexpr (std::is_integral_v<T>) Help += " (default " + std::to_string(Slot) + ")";
+               uint64_t Max, const char *Meaning) {
+  std::ostringstream Help;
+  Help << Meaning;
+  if constexpr (std::is_integral_v<T>) Help << " (default " << Slot << ")";
   auto Accept = [=, &Slot](const std::string &Text) {
     const std::optional<uint64_t> Number = parseNumber(Text, Min, Max);
     if (!Number)
@@ -73,7 +75,7 @@ void addNumber(po::options_description &Group, const std::string &Name, T &Slot,
                   "a whole number from " + std::to_string(Min) + " to " + std::to_string(Max));
     Slot = *Number;
   };
-  Group.add_options()(Name.c_str(), textValue("N", Accept), Help.c_str());
+  Group.add_options()(Name.c_str(), textValue("N", Accept), Help.str().c_str());
 }
 
 void parseCalls(const std::string &Text, Settings &Options) {
