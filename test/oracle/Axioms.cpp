@@ -89,6 +89,14 @@ bool Axioms::seqCst() const {
   return (Base | OfFences).isAcyclic();
 }
 
+Relation Axioms::loadBufferingHazards() const {
+  const Set Barriers = Fences & (Acquire | Release);
+  const Relation Kept = Rf | Threading | (Sb & SameLocation) |
+      Sb.between((Reads & Acquire) | Barriers, Everything) | Sb.between(Everything, (Writes & Release) | Barriers) |
+      Sb * Threading | Threading * Sb | Sb * Threading * Sb;
+  return (((Sb | Rf | Threading).closure() & SameLocation) - Kept.closure()).between(Reads & ~Plain, Writes & ~Plain);
+}
+
 bool Axioms::hasRace() const {
   const Relation Unordered = SameLocation - (Hb | Hb.inverse()).orSame();
   return !(Unordered.between(Plain & Writes, Everything) | Unordered.between(Plain, Writes))

@@ -10,7 +10,7 @@ namespace unfence::oracle {
 constexpr int None = -1;
 
 struct Node {
-  enum class Kind : uint8_t { Read, Write, Fence, Choice, Return, Other };
+  enum class Kind : uint8_t { Read, Write, Fence, Choice, Other };
   Kind What = Kind::Other;
   unsigned Thread = 0;
   int Location = None;
@@ -53,7 +53,11 @@ public:
   /// Two accesses conflict, one is plain, and neither happens before the other.
   [[nodiscard]] bool hasRace() const;
 
-  Set Reads = 0, Writes = 0, Fences = 0, Plain = 0, Acquire = 0, Release = 0, Sc = 0;
+  /// From a read to a write of its location that follows it in program order and reads-from, but
+/// along no path that keeps its order.
+[[nodiscard]] Relation loadBufferingHazards() const;
+
+Set Reads = 0, Writes = 0, Fences = 0, Plain = 0, Acquire = 0, Release = 0, Sc = 0;
   Relation Sb, Rf, Mo, Rb, Rmw, SameLocation, Threading, Eco, Hb;
 };
 

@@ -1,6 +1,6 @@
 // Holds the oracle and the explorer to litmus tests whose outcome under RC11 is well known. Several
 // need a shape that random programs seldom have.
-#include "test/oracle/Subject.h"
+#include "test/oracle/LitmusProgram.h"
 
 #include <gtest/gtest.h>
 
@@ -93,7 +93,7 @@ TEST(Oracle, KnownOutcomes) {
     const Behaviour Expected = enumerate(P, P.written()).value();
     EXPECT_EQ(Expected.Results.contains(Outcome), K.Allowed);
 
-    Subject Code(P);
+    LitmusProgram Code(P);
     std::set<Description> Found;
     explore(Code, P.written(), 0, false, [&](const Graph &G, Ending) {
       Found.insert(translate(G).X.describe(P.Threads.size()));

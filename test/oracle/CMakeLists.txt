@@ -1,11 +1,14 @@
 add_library(UnfenceOracle STATIC
+  Assignments.cpp
   Axioms.cpp
   Campaign.cpp
   Enumerator.cpp
   Generator.cpp
   Litmus.cpp
   PrintC.cpp
-  Subject.cpp)
+  LitmusProgram.cpp)
 target_link_libraries(UnfenceOracle PUBLIC UnfenceChecker GTest::gtest)
 
-unfence_add_unit_test(OracleTest SOURCES AxiomsTest.cpp ExplorerTest.cpp LINK UnfenceOracle)
+unfence_add_unit_test(OracleTest
+  SOURCES AxiomsTest.cpp ExplorerTest.cpp RefinementTest.cpp SearchTest.cpp
+  LINK UnfenceOracle)

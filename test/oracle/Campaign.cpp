@@ -35,7 +35,7 @@ std::vector<Block> smallerBlocks(const Block &Code) {
   std::vector<Block> Smaller;
   for (unsigned I = 0; I < Code.size(); ++I) {
     const Statement &S = Code[I];
-    if (S.What == Do::Spawn || S.What == Do::Join || S.What == Do::Return) continue;
+    if (S.What == Do::Spawn || S.What == Do::Join || S.What == Do::Call || S.What == Do::Return) continue;
     Block Without = Code;
     Without.erase(Without.begin() + I);
     if (!breaks({S})) Smaller.push_back(Without);

@@ -94,7 +94,7 @@ private:
       Threads[S.Target].Started = false;
       return;
     default:
-      return attempt(Id, {}, {{.What = Node::Kind::Return, .Thread = Id}});
+      return attempt(Id, {}, {{.Thread = Id}});
     }
   }
 
@@ -188,7 +188,8 @@ private:
     const auto Unfinished = [](const Thread &T) { return T.Started && T.End == None; };
     if (std::ranges::none_of(Threads, Unfinished)) {
       Found.Complete.insert(X.describe(Threads.size()));
-      std::vector<Registers> Result;
+      Found.Graphs.push_back(X);
+std::vector<Registers> Result;
       for (const Thread &T : Threads) Result.push_back(T.Next.State);
       Found.Results.insert(Result);
       return;

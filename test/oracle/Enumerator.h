@@ -20,7 +20,9 @@ struct Behaviour {
   std::set<LocalState> Reached;
   /// The registers at the end of complete executions.
   std::set<std::vector<Registers>> Results;
-  bool Race = false, UseAfterFree = false;
+  /// The complete executions themselves.
+std::vector<Execution> Graphs;
+bool Race = false, UseAfterFree = false;
 };
 
 struct Bounds {

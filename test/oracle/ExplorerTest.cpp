@@ -1,6 +1,6 @@
 // Compares the explorer, its graphs and symmetry reduction with the axioms.
 #include "test/oracle/Campaign.h"
-#include "test/oracle/Subject.h"
+#include "test/oracle/LitmusProgram.h"
 
 #include <gtest/gtest.h>
 
@@ -54,7 +54,7 @@ Comparison compareExecutions(const Litmus &P, Random &Dice, bool UseSymmetry,
   if (!Expected) return {"", true, {}};
 
   Behaviour Found;
-  Subject Code(P);
+  LitmusProgram Code(P);
   const auto Outcome =
       explore(Code, Orders, MaxSpurious, UseSymmetry, [&](const Graph &G, Ending How) {
         const Execution X = translate(G).X;
@@ -145,7 +145,7 @@ TEST(Oracle, OtherOrders) {
         const Assignment Relaxed(P.Sites.size(), MemoryOrder::Relaxed);
         if (!enumerate(P, Relaxed)) return {"", true, {}};
         Comparison Result;
-        Subject Code(P);
+        LitmusProgram Code(P);
         explore(Code, Relaxed, 1, false,
                 [&](const Graph &G, Ending) { compareReordered(P, G, Dice, Result); });
         return Result;

@@ -19,7 +19,8 @@ public:
   }
 
   Litmus run() {
-    const int Workers = 2 + Dice.below(2) + Dice.percent(15);
+    const int Drawn = 2 + Dice.below(2);
+const int Workers = With.Workers ? With.Workers : Drawn + Dice.percent(15);
     const int Length = With.Longer + 2 + (Workers == 2 ? Dice.below(3) : Dice.percent(25));
     if (Cyclic) Locations = std::max(2, Workers - Dice.below(2));
     P.Threads.resize(Workers + 1);

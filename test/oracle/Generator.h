@@ -32,6 +32,8 @@ struct Features {
   bool JoinAll = false;
   /// How many more statements each thread has than usual.
   int Longer = 0;
+/// How many threads besides main. 0 is 2 to 4.
+int Workers = 0;
 };
 
 Litmus generate(Random &Dice, Features With);

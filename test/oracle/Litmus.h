@@ -41,7 +41,8 @@ enum class Do : uint8_t {
   PlainRead,
   PlainWrite, ///< Of an atomic location, this initialises it again.
   Free,
-  Return, ///< Of a library call.
+  Call, ///< A library call starts, other than the first of its thread.
+Return,
   Set,
   Assume,
   If,
@@ -51,7 +52,7 @@ enum class Do : uint8_t {
 
 struct Statement {
   Do What = Do::Load;
-  int Target = 0; ///< A location, a thread, or the `Returned::Kind` of a return.
+  int Target = 0; ///< A location or a thread.
   int Result = NoRegister;
   int Success = NoRegister;
   Expr Operand{}, Expected{};

@@ -122,7 +122,8 @@ private:
     case Do::Free:
       return "free(heap)";
     case Do::Return:
-      return "returns(" + Id + ", " + Operand + ")";
+      return "/* return */";
+case Do::Call: return "/* call */";
     case Do::Set:
       return Result + " = " + Operand;
     case Do::Assume:

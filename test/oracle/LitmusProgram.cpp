@@ -1,5 +1,5 @@
 // Replays a thread from its start each time that the checker resumes it.
-#include "test/oracle/Subject.h"
+#include "test/oracle/LitmusProgram.h"
 
 #include <stdexcept>
 
@@ -24,7 +24,8 @@ ActionKind kindOf(Do What) {
     return ActionKind::Spawn;
   case Do::Join:
     return ActionKind::Join;
-  case Do::Return:
+  case Do::Call: return ActionKind::Call;
+case Do::Return:
     return ActionKind::Return;
   default:
     throw std::logic_error("not an action");
@@ -41,8 +42,7 @@ Node::Kind kindOf(EventKind Kind) {
     return Node::Kind::Fence;
   case EventKind::Choice:
     return Node::Kind::Choice;
-  case EventKind::Return:
-    return Node::Kind::Return;
+  
   default:
     return Node::Kind::Other;
   }
@@ -82,7 +82,7 @@ unsigned idleFrom(const Graph &G, ThreadId T) {
 
 } // namespace
 
-Subject::Replay Subject::replay(const Graph &G, ThreadId T) const {
+LitmusProgram::Replay LitmusProgram::replay(const Graph &G, ThreadId T) const {
   Replay R;
   std::vector<Outcome> Past;
   const std::vector<EventId> &Events = G.events(T);
@@ -105,13 +105,13 @@ Subject::Replay Subject::replay(const Graph &G, ThreadId T) const {
   }
 }
 
-bool Subject::endsAsForbidden(const Graph &G) const {
+bool LitmusProgram::endsAsForbidden(const Graph &G) const {
   for (unsigned T = 0; T < P.Forbidden.size(); ++T)
     if (replay(G, ThreadId(T)).Next.State != P.Forbidden[T]) return false;
   return !P.Forbidden.empty();
 }
 
-Action Subject::resume(Graph &G, EventId Latest) {
+Action LitmusProgram::resume(Graph &G, EventId Latest) {
   const ThreadId T = G[Latest].Thread;
   const Replay R = replay(G, T);
   Reached.emplace(indexOf(T), R.Visible);
@@ -127,7 +127,7 @@ Action Subject::resume(Graph &G, EventId Latest) {
   return A;
 }
 
-std::optional<ThreadId> Subject::siblingOf(ThreadId T) const {
+std::optional<ThreadId> LitmusProgram::siblingOf(ThreadId T) const {
   return P.IsCopy[indexOf(T)] ? std::optional(ThreadId(indexOf(T) - 1)) : std::nullopt;
 }
 

@@ -1,8 +1,9 @@
 // Shows a litmus program to the checker, and the checker's graphs to the axioms.
-#ifndef UNFENCE_TEST_ORACLE_SUBJECT_H
-#define UNFENCE_TEST_ORACLE_SUBJECT_H
+#ifndef UNFENCE_TEST_ORACLE_LITMUSPROGRAM_H
+#define UNFENCE_TEST_ORACLE_LITMUSPROGRAM_H
 
 #include "checker/Explorer.h"
+#include "checker/Harness.h"
 #include "test/oracle/Enumerator.h"
 
 #include <functional>
@@ -10,11 +11,12 @@
 namespace unfence::oracle {
 
 /// Plain accesses only decide `Action::Quiet`: no value read by one may be used.
-class Subject : public Program {
+class LitmusProgram : public Harness {
 public:
-  explicit Subject(const Litmus &P) : P(P) {}
+  explicit LitmusProgram(const Litmus &P) : P(P) {}
 
-  Action resume(Graph &G, EventId Latest) override;
+  void select(unsigned, const Client &, bool) override {}
+Action resume(Graph &G, EventId Latest) override;
   [[nodiscard]] const Fault &fault() const override { return Assertion; }
   [[nodiscard]] std::optional<ThreadId> siblingOf(ThreadId T) const override;
 

@@ -1,0 +1,56 @@
+// What the searches for orders are held to.
+#include "test/oracle/Assignments.h"
+
+#include <algorithm>
+
+namespace unfence::oracle {
+
+void makeWorthRelaxing(Litmus &P, Random &Dice) {
+  const int Percent = std::array{50, 90, 100}[Dice.below(3)];
+  for (Site &S : P.Sites) {
+    if (!Dice.percent(Percent)) continue;
+    S.Written = S.Success ? strongestFailure(P.Sites[indexOf(*S.Success)].Written) : MemoryOrder::SeqCst;
+  }
+  const std::optional<Behaviour> Strong = enumerate(P, P.written());
+  const std::optional<Behaviour> Weak = enumerate(P, Assignment(P.Sites.size(), MemoryOrder::Relaxed));
+  if (!Strong || !Weak) return;
+  std::vector<std::vector<Registers>> Outcomes;
+  std::ranges::set_difference(Weak->Results, Strong->Results, std::back_inserter(Outcomes));
+  if (Dice.percent(5)) Outcomes.assign(Weak->Results.begin(), Weak->Results.end());
+  if (!Outcomes.empty()) P.Forbidden = Outcomes[Dice.below(Outcomes.size())];
+}
+
+std::set<std::string> violationsOf(const Litmus &P, const Behaviour &Found) {
+  std::set<std::string> Kinds;
+  if (Found.Results.contains(P.Forbidden)) Kinds.insert("assertion");
+  if (Found.Race) Kinds.insert("data-race");
+  if (Found.UseAfterFree) Kinds.insert("use-after-free");
+  if (!Found.Stuck.empty()) Kinds.insert("hang");
+  return Kinds;
+}
+
+bool hasNewHazard(const Behaviour &Found, const Assignment &Orders, const Assignment &Written) {
+  return std::ranges::any_of(Found.Graphs, [&](const Execution &X) {
+    return !(Axioms(X, Orders).loadBufferingHazards() - Axioms(X, Written).loadBufferingHazards()).isEmpty();
+  });
+}
+
+bool isCandidate(const std::vector<Site> &Sites, const Assignment &Orders) {
+  for (unsigned I = 0; I < Sites.size(); ++I) {
+    const Site &S = Sites[I];
+    if (!permits(S.Op, Orders[I]) || !isAtLeast(S.Written, Orders[I]) ||
+        (S.Pinned && Orders[I] != S.Written) ||
+        (S.Success && !isAtLeast(Orders[indexOf(*S.Success)], Orders[I])))
+      return false;
+  }
+  return true;
+}
+
+std::string text(const Assignment &Orders) {
+  std::string Text;
+  for (unsigned I = 0; I < Orders.size(); ++I)
+    Text += " " + std::to_string(I) + ":" + std::string(nameOf(Orders[I]));
+  return Text;
+}
+
+} // namespace unfence::oracle

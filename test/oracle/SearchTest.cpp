@@ -1,0 +1,140 @@
+// Compares the load-buffering guard with its definition, and the search with trying every
+// assignment.
+#include "checker/Search.h"
+#include "checker/LoadBuffering.h"
+#include "test/oracle/Assignments.h"
+#include "test/oracle/Campaign.h"
+#include "test/oracle/LitmusProgram.h"
+
+#include <gtest/gtest.h>
+
+namespace unfence::oracle {
+namespace {
+
+Comparison compareHazards(const Litmus &P, Random &Dice) {
+  const Assignment Relaxed(P.Sites.size(), MemoryOrder::Relaxed);
+  if (!enumerate(P, Relaxed)) return {"", true, {}};
+  Comparison Result;
+  LitmusProgram Code(P);
+  HazardFinder Finder;
+  explore(Code, Relaxed, 1, false, [&](const Graph &G, Ending) {
+    Assignment Orders;
+    for (const Site &S : P.Sites) Orders.push_back(Dice.percent(50) ? Dice.order(S.Op) : MemoryOrder::Relaxed);
+    const Translation Shown = translate(G);
+    const auto Place = [&](EventId Id) { return std::ranges::find(Shown.Ids, Id) - Shown.Ids.begin(); };
+    Relation Found(Shown.Ids.size());
+    for (const HazardPair &Pair : Finder.find(G, Orders)) Found.add(Place(Pair.Read), Place(Pair.Write));
+    const Relation Expected = Axioms(Shown.X, Orders).loadBufferingHazards();
+    if (!(Expected - Found).isEmpty()) Result.Disagreement = "missed a hazard under" + text(Orders);
+    if (!(Found - Expected).isEmpty()) Result.Disagreement = "invented a hazard under" + text(Orders);
+    ++Result.Counts[Expected.isEmpty() ? "executions without a hazard" : "with one"];
+  });
+  return Result;
+}
+
+TEST(Oracle, Hazards) {
+  runCampaign(500, [](Random &Dice) { return generate(Dice, {}); }, compareHazards);
+}
+
+constexpr size_t MaxAssignments = 1500;
+
+/// Costs rise with strength, and are often tied. Sites are pinned until few assignments are left.
+std::vector<Site> priced(std::vector<Site> Sites, Random &Dice) {
+  for (Site &S : Sites) {
+    const uint32_t Acquire = Dice.below(4), Release = Dice.below(4);
+    const uint32_t Both = std::max(Acquire, Release) + Dice.below(3);
+    S.Cost = {0, Acquire, Release, Both, Both + Dice.below(6)};
+  }
+  while (true) {
+    double Count = 1;
+    for (const Site &S : Sites)
+      Count *= std::ranges::count_if(AllOrders, [&](MemoryOrder Order) {
+        return S.Pinned ? Order == S.Written : permits(S.Op, Order) && isAtLeast(S.Written, Order);
+      });
+    if (Count <= MaxAssignments) return Sites;
+    Sites[Dice.below(Sites.size())].Pinned = true;
+  }
+}
+
+std::vector<Assignment> candidates(const std::vector<Site> &Sites) {
+  std::vector<Assignment> All(1);
+  for (const Site &S : Sites) {
+    std::vector<Assignment> Longer;
+    for (const MemoryOrder Order : AllOrders) {
+      if (S.Pinned ? Order != S.Written : !permits(S.Op, Order) || !isAtLeast(S.Written, Order)) continue;
+      for (Assignment Orders : All) {
+        Orders.push_back(Order);
+        Longer.push_back(Orders);
+      }
+    }
+    All = Longer;
+  }
+  std::erase_if(All, [&](const Assignment &Orders) { return !isCandidate(Sites, Orders); });
+  return All;
+}
+
+/// Instructions first, then steps of strength.
+std::pair<unsigned, unsigned> costOf(const std::vector<Site> &Sites, const Assignment &Orders) {
+  std::pair<unsigned, unsigned> Cost;
+  for (unsigned I = 0; I < Sites.size(); ++I) {
+    Cost.first += Sites[I].Cost[indexOf(Orders[I])];
+    Cost.second += std::popcount(bitsOf(Orders[I]));
+  }
+  return Cost;
+}
+
+Comparison compareSearch(const Litmus &P, Random &Dice) {
+  const Assignment Written = P.written();
+  if (!enumerate(P, Assignment(Written.size(), MemoryOrder::Relaxed))) return {"", true, {}};
+  const Behaviour AsWritten = enumerate(P, Written).value();
+  Settings Options;
+  Options.MemoryModel = Dice.percent(40) ? Model::Cxx : Model::Rc11;
+  const auto Passes = [&](const Assignment &Orders) {
+    const Behaviour Found = enumerate(P, Orders).value();
+    return !Found.Results.contains(P.Forbidden) && Found.Stuck.empty() &&
+           (Options.MemoryModel == Model::Rc11 || !hasNewHazard(Found, Orders, Written));
+  };
+  // Programs that need no order at all, or that hang anyway, would be most of the campaign.
+  const bool Right = Passes(Written);
+  if ((!Right || Passes(Assignment(Written.size(), MemoryOrder::Relaxed))) && !Dice.percent(3))
+    return {"", true, {}};
+  if (Right && AsWritten.Complete.empty()) return {"", true, {}};
+
+  std::vector<Site> Sites = priced(P.Sites, Dice);
+  LitmusProgram Code(P);
+  const Report Found = std::get<Report>(search(Code, Goal::Relax, Sites, Options));
+  if (Found.Outcome != (Right ? Verdict::Verified : Verdict::Violation)) return {"wrong verdict", false, {}};
+  Assignment Suggested;
+  for (unsigned I = 0; I < Sites.size(); ++I) {
+    Suggested.push_back(Found.Sites[I].Suggested);
+    Sites[I].Pinned |= !Right || !Found.Sites[I].Exercised;
+  }
+  if (!isCandidate(Sites, Suggested)) return {"may not suggest" + text(Suggested), false, {}};
+  if (!Right) return {"", false, {{"wrong as written", 1}}};
+  if (!Passes(Suggested)) return {"suggested orders that fail:" + text(Suggested), false, {}};
+
+  // The guard also looks at blocked executions, which the oracle does not keep.
+  bool Blocks = false;
+  for (const Block &Thread : P.Threads)
+    forEachStatement(Thread, [&](const Statement &S) { Blocks |= S.What == Do::Loop; });
+  if (Blocks && Options.MemoryModel == Model::Cxx) return {"", false, {{"checked only to pass", 1}}};
+  uint64_t Cheaper = 0;
+  for (const Assignment &Orders : candidates(Sites)) {
+    if (costOf(Sites, Orders) >= costOf(Sites, Suggested)) continue;
+    ++Cheaper;
+    if (Passes(Orders)) return {"suggested" + text(Suggested) + ", not" + text(Orders), false, {}};
+  }
+  return {"", false, {{"cheaper assignments refuted", Cheaper}, {"counterexamples", Found.Counterexamples}}};
+}
+
+TEST(Oracle, Search) {
+  runCampaign(100, [](Random &Dice) {
+        const bool Loops = Dice.percent(40);
+        Litmus P = generate(Dice, {.Loops = Loops, .Assumptions = false, .JoinAll = true});
+        makeWorthRelaxing(P, Dice);
+        return P;
+      }, compareSearch);
+}
+
+} // namespace
+} // namespace unfence::oracle
