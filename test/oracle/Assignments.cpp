@@ -9,20 +9,22 @@ void makeWorthRelaxing(Litmus &P, Random &Dice) {
   const int Percent = std::array{50, 90, 100}[Dice.below(3)];
   for (Site &S : P.Sites) {
     if (!Dice.percent(Percent)) continue;
-    S.Written = S.Success ? strongestFailure(P.Sites[indexOf(*S.Success)].Written) : MemoryOrder::SeqCst;
+    S.Written =
+        S.Success ? strongestFailure(P.Sites[indexOf(*S.Success)].Written) : MemoryOrder::SeqCst;
   }
   const std::optional<Behaviour> Strong = enumerate(P, P.written());
-  const std::optional<Behaviour> Weak = enumerate(P, Assignment(P.Sites.size(), MemoryOrder::Relaxed));
+  const std::optional<Behaviour> Weak =
+      enumerate(P, Assignment(P.Sites.size(), MemoryOrder::Relaxed));
   if (!Strong || !Weak) return;
-  std::vector<std::vector<Registers>> Outcomes;
+  std::vector<FinalState> Outcomes;
   std::ranges::set_difference(Weak->Results, Strong->Results, std::back_inserter(Outcomes));
   if (Dice.percent(5)) Outcomes.assign(Weak->Results.begin(), Weak->Results.end());
-  if (!Outcomes.empty()) P.Forbidden = Outcomes[Dice.below(Outcomes.size())];
+  for (int Left = 1 + Dice.below(8); Left > 0 && !Outcomes.empty(); --Left) P.Forbidden.push_back(Outcomes[Dice.below(Outcomes.size())]);
 }
 
 std::set<std::string> violationsOf(const Litmus &P, const Behaviour &Found) {
   std::set<std::string> Kinds;
-  if (Found.Results.contains(P.Forbidden)) Kinds.insert("assertion");
+  for (const FinalState &State : P.Forbidden) if (Found.Results.contains(State)) Kinds.insert("assertion");
   if (Found.Race) Kinds.insert("data-race");
   if (Found.UseAfterFree) Kinds.insert("use-after-free");
   if (!Found.Stuck.empty()) Kinds.insert("hang");
@@ -31,7 +33,8 @@ std::set<std::string> violationsOf(const Litmus &P, const Behaviour &Found) {
 
 bool hasNewHazard(const Behaviour &Found, const Assignment &Orders, const Assignment &Written) {
   return std::ranges::any_of(Found.Graphs, [&](const Execution &X) {
-    return !(Axioms(X, Orders).loadBufferingHazards() - Axioms(X, Written).loadBufferingHazards()).isEmpty();
+    return !(Axioms(X, Orders).loadBufferingHazards() - Axioms(X, Written).loadBufferingHazards())
+                .isEmpty();
   });
 }
 

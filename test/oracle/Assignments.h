@@ -7,7 +7,7 @@
 
 namespace unfence::oracle {
 
-/// Makes most orders seq_cst, and forbids an outcome that only weaker ones allow, if there is one.
+/// Makes most orders seq_cst, and forbids some outcomes that only weaker ones allow.
 /// Main must join every thread.
 void makeWorthRelaxing(Litmus &P, Random &Dice);
 

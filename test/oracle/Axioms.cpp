@@ -92,9 +92,11 @@ bool Axioms::seqCst() const {
 Relation Axioms::loadBufferingHazards() const {
   const Set Barriers = Fences & (Acquire | Release);
   const Relation Kept = Rf | Threading | (Sb & SameLocation) |
-      Sb.between((Reads & Acquire) | Barriers, Everything) | Sb.between(Everything, (Writes & Release) | Barriers) |
-      Sb * Threading | Threading * Sb | Sb * Threading * Sb;
-  return (((Sb | Rf | Threading).closure() & SameLocation) - Kept.closure()).between(Reads & ~Plain, Writes & ~Plain);
+                        Sb.between((Reads & Acquire) | Barriers, Everything) |
+                        Sb.between(Everything, (Writes & Release) | Barriers) | Sb * Threading |
+                        Threading * Sb | Sb * Threading * Sb;
+  return (((Sb | Rf | Threading).closure() & SameLocation) - Kept.closure())
+      .between(Reads & ~Plain, Writes & ~Plain);
 }
 
 bool Axioms::hasRace() const {

@@ -54,10 +54,10 @@ public:
   [[nodiscard]] bool hasRace() const;
 
   /// From a read to a write of its location that follows it in program order and reads-from, but
-/// along no path that keeps its order.
-[[nodiscard]] Relation loadBufferingHazards() const;
+  /// along no path that keeps its order.
+  [[nodiscard]] Relation loadBufferingHazards() const;
 
-Set Reads = 0, Writes = 0, Fences = 0, Plain = 0, Acquire = 0, Release = 0, Sc = 0;
+  Set Reads = 0, Writes = 0, Fences = 0, Plain = 0, Acquire = 0, Release = 0, Sc = 0;
   Relation Sb, Rf, Mo, Rb, Rmw, SameLocation, Threading, Eco, Hb;
 };
 

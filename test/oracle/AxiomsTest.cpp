@@ -50,16 +50,15 @@ constexpr Known Tests[] = {
      "Wx1:seq_cst Wx2:release | Rx2:acquire Ry0:seq_cst | Wy1:seq_cst Rx0:seq_cst"},
 };
 
-/// The outcome in question becomes `Forbidden`.
-Litmus parse(const std::string &Code) {
+std::pair<Litmus, FinalState> parse(const std::string &Code) {
   Litmus P;
   P.Threads.resize(2);
-  P.Forbidden.resize(2);
+  FinalState Outcome(2);
   std::istringstream Words(Code);
   for (std::string Word; Words >> Word;) {
     if (Word == "|") {
       P.Threads.emplace_back();
-      P.Forbidden.emplace_back();
+      Outcome.emplace_back();
       continue;
     }
     Statement S{.What = Do::Fence, .Site = static_cast<unsigned>(P.Sites.size())};
@@ -73,7 +72,7 @@ Litmus parse(const std::string &Code) {
       S.Operand.Plus = S.What == Do::Store ? Word[2] - '0' : 1;
       if (S.What != Do::Store) {
         S.Result = P.Threads.back().size();
-        P.Forbidden.back()[S.Result] = Word[2] - '0';
+        Outcome.back()[S.Result] = Word[2] - '0';
       }
     }
     P.Threads.back().push_back(S);
@@ -82,14 +81,13 @@ Litmus parse(const std::string &Code) {
     for (unsigned T = 1; T < P.Threads.size(); ++T)
       P.Threads[0].push_back({.What = What, .Target = static_cast<int>(T)});
   P.IsCopy.resize(P.Threads.size());
-  return P;
+  return {P, Outcome};
 }
 
 TEST(Oracle, KnownOutcomes) {
   for (const Known &K : Tests) {
     SCOPED_TRACE(K.Name);
-    Litmus P = parse(K.Code);
-    const std::vector<Registers> Outcome = std::exchange(P.Forbidden, {});
+    const auto [P, Outcome] = parse(K.Code);
     const Behaviour Expected = enumerate(P, P.written()).value();
     EXPECT_EQ(Expected.Results.contains(Outcome), K.Allowed);
 

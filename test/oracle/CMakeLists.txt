@@ -12,3 +12,9 @@ target_link_libraries(UnfenceOracle PUBLIC UnfenceChecker GTest::gtest)
 unfence_add_unit_test(OracleTest
   SOURCES AxiomsTest.cpp ExplorerTest.cpp RefinementTest.cpp SearchTest.cpp
   LINK UnfenceOracle)
+
+if(TARGET unfence)
+  unfence_add_unit_test(OracleToolTest SOURCES Tool.cpp ToolTest.cpp LINK UnfenceOracle)
+  target_compile_definitions(OracleToolTest PRIVATE UNFENCE_TOOL="$<TARGET_FILE:unfence>")
+  add_dependencies(OracleToolTest unfence)
+endif()

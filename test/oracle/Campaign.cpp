@@ -35,7 +35,8 @@ std::vector<Block> smallerBlocks(const Block &Code) {
   std::vector<Block> Smaller;
   for (unsigned I = 0; I < Code.size(); ++I) {
     const Statement &S = Code[I];
-    if (S.What == Do::Spawn || S.What == Do::Join || S.What == Do::Call || S.What == Do::Return) continue;
+    if (S.What == Do::Spawn || S.What == Do::Join || S.What == Do::Call || S.What == Do::Return)
+      continue;
     Block Without = Code;
     Without.erase(Without.begin() + I);
     if (!breaks({S})) Smaller.push_back(Without);
@@ -82,7 +83,7 @@ Litmus shrink(Litmus P, const Compare &Check, uint64_t Seed) {
 
 } // namespace
 
-void runCampaign(unsigned Quick, const Make &Generate, const Compare &Check, bool Shrink) {
+void runCampaign(unsigned Quick, const Make &Generate, const Compare &Check) {
   const uint64_t Wanted = setting("UNFENCE_ORACLE_PROGRAMS", Quick);
   uint64_t FailuresLeft = setting("UNFENCE_ORACLE_FAILURES", 1);
   uint64_t Compared = 0, Skipped = 0;
@@ -92,7 +93,7 @@ void runCampaign(unsigned Quick, const Make &Generate, const Compare &Check, boo
     Litmus P = Generate(Dice);
     const Comparison Result = attempt(Check, P, Seed);
     if (!Result.Disagreement.empty()) {
-      if (Shrink) P = shrink(P, Check, Seed);
+      if (setting("UNFENCE_ORACLE_SHRINK", 1)) P = shrink(P, Check, Seed);
       ADD_FAILURE() << "seed " << Seed << ": " << attempt(Check, P, Seed).Disagreement << "\n"
                     << toC(P);
       if (--FailuresLeft == 0) return;

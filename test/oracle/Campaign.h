@@ -21,8 +21,8 @@ using Make = std::function<Litmus(Random &)>;
 using Compare = std::function<Comparison(const Litmus &, Random &)>;
 
 /// Compares `Quick` programs that are not too large, and fails the running test on a disagreement.
-/// UNFENCE_ORACLE_PROGRAMS sets another number, and UNFENCE_ORACLE_SEED the first seed.
-void runCampaign(unsigned Quick, const Make &Generate, const Compare &Check, bool Shrink = true);
+/// docs/testing.md lists the environment variables that change the run.
+void runCampaign(unsigned Quick, const Make &Generate, const Compare &Check);
 
 } // namespace unfence::oracle
 

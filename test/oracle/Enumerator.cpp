@@ -189,7 +189,7 @@ private:
     if (std::ranges::none_of(Threads, Unfinished)) {
       Found.Complete.insert(X.describe(Threads.size()));
       Found.Graphs.push_back(X);
-std::vector<Registers> Result;
+      FinalState Result;
       for (const Thread &T : Threads) Result.push_back(T.Next.State);
       Found.Results.insert(Result);
       return;

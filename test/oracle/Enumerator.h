@@ -19,10 +19,10 @@ struct Behaviour {
   /// The states in which a thread does something that can be observed.
   std::set<LocalState> Reached;
   /// The registers at the end of complete executions.
-  std::set<std::vector<Registers>> Results;
+  std::set<FinalState> Results;
   /// The complete executions themselves.
-std::vector<Execution> Graphs;
-bool Race = false, UseAfterFree = false;
+  std::vector<Execution> Graphs;
+  bool Race = false, UseAfterFree = false;
 };
 
 struct Bounds {

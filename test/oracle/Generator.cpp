@@ -15,12 +15,11 @@ public:
     UpdatePercent = std::array{0, 15, 40, 80}[Dice.below(4)];
     LoopPercent = With.Loops ? std::array{0, 20, 35, 60}[Dice.below(4)] : 0;
     PlainPercent = std::array{0, With.RealMemory ? 15 : 0, 30}[Dice.below(3)];
-    Cyclic = Dice.percent(35);
-  }
+    Cyclic = Dice.percent(With.CyclicPercent); }
 
   Litmus run() {
     const int Drawn = 2 + Dice.below(2);
-const int Workers = With.Workers ? With.Workers : Drawn + Dice.percent(15);
+    const int Workers = With.Workers ? With.Workers : Drawn + Dice.percent(15);
     const int Length = With.Longer + 2 + (Workers == 2 ? Dice.below(3) : Dice.percent(25));
     if (Cyclic) Locations = std::max(2, Workers - Dice.below(2));
     P.Threads.resize(Workers + 1);
@@ -61,7 +60,7 @@ private:
     NumUsed = 0;
     Block Code;
     for (int I = 0; I < Length; ++I) {
-      // Threads that each go from one location to the next make the cycles that axioms forbid.
+      
       Favourite = Cyclic ? (Id + I) % Locations : Dice.below(Locations);
       if (I && Dice.percent(FencePercent)) Code.push_back(fence());
       piece(Code);
@@ -70,7 +69,7 @@ private:
   }
 
   void piece(Block &Code) {
-    if (NumUsed + 6 > NumRegisters) return;
+    if (NumUsed + 13 > NumRegisters) return;
     if (NumUsed && With.Assumptions && Dice.percent(4))
       Code.push_back({.What = Do::Assume, .When = condition()});
     if (With.Choices && Dice.percent(2)) Code.push_back({.What = Do::Choose, .Result = NumUsed++});
@@ -171,6 +170,7 @@ private:
   void padding(Block &Body) {
     if (Dice.percent(FencePercent / 3)) Body.push_back(fence());
     if (Dice.percent(PlainPercent / 2)) Body.push_back(plainRead());
+if (With.RealMemory && Dice.percent(PlainPercent / 8)) Body.push_back({.What = Do::PlainWrite, .Target = NumAtomics, .Operand = {NoRegister, 1}});
   }
   /// One access, and a way out of the loop that depends on it.
   void probe(Block &Body, int Kind) {

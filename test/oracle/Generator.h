@@ -32,8 +32,10 @@ struct Features {
   bool JoinAll = false;
   /// How many more statements each thread has than usual.
   int Longer = 0;
-/// How many threads besides main. 0 is 2 to 4.
-int Workers = 0;
+  /// How many threads besides main. 0 is 2 to 4.
+  int Workers = 0;
+/// How often threads go round the locations in turn, making the cycles that axioms forbid.
+int CyclicPercent = 35;
 };
 
 Litmus generate(Random &Dice, Features With);

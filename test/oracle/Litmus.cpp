@@ -84,7 +84,7 @@ private:
     if (S.What == Do::Rmw || S.What == Do::Cas)
       Changes += Stored && *Stored != Got.Read;
     else
-      Changes += S.What != Do::Load && S.What != Do::Fence && S.What != Do::PlainRead;
+      Changes += S.What != Do::Load && S.What != Do::Fence && !isPlain(S.What);
     return Flow::Next;
   }
 

@@ -12,7 +12,7 @@
 namespace unfence::oracle {
 
 constexpr int NoRegister = -1;
-constexpr int NumRegisters = 24;
+constexpr int NumRegisters = 28;
 /// Locations below this are atomic. The others hold plain data, and the last is on the heap.
 constexpr int NumAtomics = 4;
 constexpr int NumLocations = 7;
@@ -42,7 +42,7 @@ enum class Do : uint8_t {
   PlainWrite, ///< Of an atomic location, this initialises it again.
   Free,
   Call, ///< A library call starts, other than the first of its thread.
-Return,
+  Return,
   Set,
   Assume,
   If,
@@ -65,6 +65,8 @@ struct Statement {
 using Block = std::vector<Statement>;
 
 using Registers = std::array<int, NumRegisters>;
+/// The registers that each thread ends with.
+using FinalState = std::vector<Registers>;
 
 struct Litmus {
   /// Thread 0 is main. Every location starts at 0.
@@ -72,8 +74,8 @@ struct Litmus {
   std::vector<Site> Sites;
   /// For each thread, whether it is a copy of the one before, spawned and joined along with it.
   std::vector<bool> IsCopy;
-  /// If set, main joins every thread and asserts that they did not end with these registers.
-  std::vector<Registers> Forbidden;
+  /// If there are any, main joins every thread and asserts that they ended in none of these ways.
+  std::vector<FinalState> Forbidden;
 
   [[nodiscard]] Assignment written() const;
 };
@@ -95,8 +97,9 @@ struct Step {
   Registers State{};
 };
 
-/// Runs a thread past these outcomes. An iteration is idle if it changes no atomic, no plain data
-/// and no register. The thread goes on after `IdleAllowed` of them and is blocked by the next.
+/// Runs a thread past these outcomes. An iteration is idle if it changes no atomic and no register;
+/// loops write only constants to plain data. The thread goes on after `IdleAllowed` idle iterations
+/// and is blocked by the next.
 Step nextStep(const Block &Thread, std::span<const Outcome> Past, unsigned IdleAllowed = 0);
 
 /// What the step stores after this outcome, if anything.
@@ -119,6 +122,8 @@ std::vector<int> clearedBy(const Statement &Loop);
 
 /// A C program. The order of site N is followed by the comment `/*N*/`, and is alone on its line.
 std::string toC(const Litmus &P);
+/// A C program whose executions are those of all these together.
+std::string toC(std::span<const Litmus> Programs);
 
 } // namespace unfence::oracle
 

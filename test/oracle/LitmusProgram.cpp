@@ -24,8 +24,9 @@ ActionKind kindOf(Do What) {
     return ActionKind::Spawn;
   case Do::Join:
     return ActionKind::Join;
-  case Do::Call: return ActionKind::Call;
-case Do::Return:
+  case Do::Call:
+    return ActionKind::Call;
+  case Do::Return:
     return ActionKind::Return;
   default:
     throw std::logic_error("not an action");
@@ -42,7 +43,7 @@ Node::Kind kindOf(EventKind Kind) {
     return Node::Kind::Fence;
   case EventKind::Choice:
     return Node::Kind::Choice;
-  
+
   default:
     return Node::Kind::Other;
   }
@@ -106,9 +107,10 @@ LitmusProgram::Replay LitmusProgram::replay(const Graph &G, ThreadId T) const {
 }
 
 bool LitmusProgram::endsAsForbidden(const Graph &G) const {
-  for (unsigned T = 0; T < P.Forbidden.size(); ++T)
-    if (replay(G, ThreadId(T)).Next.State != P.Forbidden[T]) return false;
-  return !P.Forbidden.empty();
+  if (P.Forbidden.empty()) return false;
+FinalState State;
+for (unsigned T = 0; T < P.Threads.size(); ++T) State.push_back(replay(G, ThreadId(T)).Next.State);
+return std::ranges::count(P.Forbidden, State) != 0;
 }
 
 Action LitmusProgram::resume(Graph &G, EventId Latest) {

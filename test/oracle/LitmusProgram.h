@@ -16,7 +16,7 @@ public:
   explicit LitmusProgram(const Litmus &P) : P(P) {}
 
   void select(unsigned, const Client &, bool) override {}
-Action resume(Graph &G, EventId Latest) override;
+  Action resume(Graph &G, EventId Latest) override;
   [[nodiscard]] const Fault &fault() const override { return Assertion; }
   [[nodiscard]] std::optional<ThreadId> siblingOf(ThreadId T) const override;
 

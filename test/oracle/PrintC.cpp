@@ -23,24 +23,30 @@ std::string plain(int Location) {
   return (Location < NumAtomics ? "*(int *)&x" : "d") + std::to_string(Location);
 }
 
+constexpr const char *Preamble = R"(#include <assert.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+void __unfence_assume(unsigned);
+unsigned __unfence_choose(unsigned);
+atomic_int x0, x1, x2, x3;
+int d4, d5, *heap, seen[8][32];
+)";
+static_assert(NumRegisters <= 32);
+
 class Printer {
 public:
-  explicit Printer(const Litmus &P) : P(P) {}
+  /// The suffix goes on the name of each function.
+  Printer(const Litmus &P, std::string Suffix) : P(P), Suffix(std::move(Suffix)) {}
 
   std::string print() {
-    Out << "#include <assert.h>\n#include <pthread.h>\n#include <stdatomic.h>\n"
-           "#include <stdlib.h>\n"
-           "void __VERIFIER_assume(int);\n"
-           "atomic_int x0, x1, x2, x3;\nint d4, d5, *heap;\n";
-    if (!P.Forbidden.empty())
-      Out << "int seen[" << P.Threads.size() << "][" << NumRegisters << "];\n";
     for (unsigned T = P.Threads.size(); T-- > 0;) thread(T);
     return Out.str();
   }
 
 private:
   void thread(unsigned T) {
-    Out << (T ? "void *thread" + std::to_string(T) + "(void *arg)" : "int main(void)") << " {\n";
+    Out << (T ? "void *thread" + std::to_string(T) : "int main") << Suffix << (T ? "(void *arg) {\n" : "(void) {\n");
     std::set<int> Used;
     forEachStatement(P.Threads[T], [&](const Statement &S) {
       Used.insert({S.Result, S.Success, S.Operand.Register, S.Expected.Register, S.When.Register,
@@ -58,16 +64,16 @@ private:
         Out << "  seen[" << T << "][" << Register << "] = " << reg(Register) << ";\n";
       Saved.resize(P.Threads.size());
       Saved[T] = Used;
-      if (T == 0) assertion();
+      if (T == 0) for (const FinalState &State : P.Forbidden) assertion(State);
     }
     Out << "  return 0;\n}\n";
   }
 
-  void assertion() {
+  void assertion(const FinalState &State) {
     Out << "  assert(0";
     for (unsigned T = 0; T < Saved.size(); ++T)
       for (const int Register : Saved[T])
-        Out << " || seen[" << T << "][" << Register << "] != " << P.Forbidden[T][Register];
+        Out << " || seen[" << T << "][" << Register << "] != " << State[T][Register];
     Out << ");\n";
   }
 
@@ -110,9 +116,9 @@ private:
     case Do::Fence:
       return "atomic_thread_fence(" + order(S.Site) + ")";
     case Do::Choose:
-      return Result + " = choose(2)";
+      return Result + " = __unfence_choose(2)";
     case Do::Spawn:
-      return "pthread_create(&t" + Id + ", 0, thread" + Id + ", 0)";
+      return "pthread_create(&t" + Id + ", 0, thread" + Id + Suffix + ", 0)";
     case Do::Join:
       return "pthread_join(t" + Id + ", 0)";
     case Do::PlainRead:
@@ -123,11 +129,12 @@ private:
       return "free(heap)";
     case Do::Return:
       return "/* return */";
-case Do::Call: return "/* call */";
+    case Do::Call:
+      return "/* call */";
     case Do::Set:
       return Result + " = " + Operand;
     case Do::Assume:
-      return "__VERIFIER_assume(" + text(S.When) + ")";
+      return "__unfence_assume(" + text(S.When) + ")";
     default:
       return "break";
     }
@@ -149,12 +156,23 @@ case Do::Call: return "/* call */";
   }
 
   const Litmus &P;
-  std::ostringstream Out;
+std::string Suffix;
+std::ostringstream Out;
   std::vector<std::set<int>> Saved;
 };
 
 } // namespace
 
-std::string toC(const Litmus &P) { return Printer(P).print(); }
+std::string toC(const Litmus &P) { return Preamble + Printer(P, "").print(); }
+
+std::string toC(std::span<const Litmus> Programs) {
+  std::ostringstream Functions, Cases;
+  for (unsigned I = 0; I < Programs.size(); ++I) {
+    Functions << Printer(Programs[I], "_" + std::to_string(I)).print();
+    Cases << "  case " << I << ": return main_" << I << "();\n";
+  }
+  Functions << "int main(void) {\n  switch (__unfence_choose(" << Programs.size() << ")) {\n" << Cases.str() << "  }\n}\n";
+  return Preamble + Functions.str();
+}
 
 } // namespace unfence::oracle

@@ -13,7 +13,7 @@
 namespace unfence::oracle {
 namespace {
 
-constexpr unsigned Push = 0, Pop = 1;
+constexpr unsigned Push = 0;
 using Sequence = std::vector<unsigned>;
 
 std::vector<Sequence> sequencesOf(CallSet Calls) {
@@ -83,12 +83,16 @@ struct Promise {
       const bool Fails = Dice.percent(MayFail ? 30 : 3);
       if (Calls[Call].Op == Push) {
         const bool Done = PushBlocks || !(Fails || isFull(Items));
-        Results[Call] = PushBlocks ? Returned{Returned::Kind::Nothing} : Returned{Returned::Kind::Bool, Done};
+        Results[Call] =
+            PushBlocks ? Returned{Returned::Kind::Nothing} : Returned{Returned::Kind::Bool, Done};
         if (Done) Items.push_back(Calls[Call].Argument);
       } else if (Items.empty() || Fails) {
-        Results[Call] = PopBlocks ? Returned{Returned::Kind::Int, 1} : Returned{Returned::Kind::Empty};
+        Results[Call] =
+            PopBlocks ? Returned{Returned::Kind::Int, 1} : Returned{Returned::Kind::Empty};
       } else {
-        const int At = Name == "queue" ? 0 : Name == "stack" ? Items.size() - 1 : Dice.below(Items.size());
+        const int At = Name == "queue"   ? 0
+                       : Name == "stack" ? Items.size() - 1
+                                         : Dice.below(Items.size());
         Results[Call] = {Returned::Kind::Int, Items[At]};
         if (!Dice.percent(3)) Items.erase(Items.begin() + At);
       }
@@ -106,7 +110,8 @@ struct Promise {
     for (const unsigned Call : Order)
       if (!step(Items, Call, H)) return false;
     for (unsigned Call = 0; Call < Calls.size(); ++Call) {
-      const bool Blocks = Calls[Call].Op == Push ? PushBlocks && isFull(Items) : PopBlocks && Items.empty();
+      const bool Blocks =
+          Calls[Call].Op == Push ? PushBlocks && isFull(Items) : PopBlocks && Items.empty();
       if (has(H.Pending, Call) && !Blocks) return false;
     }
     return true;
@@ -142,7 +147,8 @@ class ArbitrarySpec : public Spec {
 public:
   explicit ArbitrarySpec(const Promise &Allowed) : Allowed(Allowed) {}
   [[nodiscard]] std::string describe() const override { return "arbitrary"; }
-  bool forEachInstance(const Client &Shape, const std::function<bool(const Client &)> &Visit) const override {
+  bool forEachInstance(const Client &Shape,
+                       const std::function<bool(const Client &)> &Visit) const override {
     return Visit(Shape);
   }
   std::optional<CallMatrix> explain(const History &H, const CallMatrix &) override {
@@ -186,7 +192,8 @@ public:
       const bool Second = Call > 0 && Calls[Call - 1].Thread == T;
       Starts.push_back(find(G, T, Second ? EventKind::Call : EventKind::Start, 0));
       Returns.push_back(find(G, T, EventKind::Return, Second));
-      if (Starts.back() != None) (Returns.back() == None ? Pending : Finished) |= unfence::only(Call);
+      if (Starts.back() != None)
+        (Returns.back() == None ? Pending : Finished) |= unfence::only(Call);
     }
     for (const CallMatrix &Order : partialOrders(Calls.size()))
       if (const std::optional<Ordered> Found = under(Order)) Possible.push_back(*Found);
@@ -227,16 +234,19 @@ public:
 private:
   [[nodiscard]] int find(const Graph &G, ThreadId T, EventKind Kind, unsigned Skip) const {
     for (const EventId Id : G.events(T))
-      if (G[Id].Kind == Kind && Skip-- == 0) return std::ranges::find(Shown.Ids, Id) - Shown.Ids.begin();
+      if (G[Id].Kind == Kind && Skip-- == 0)
+        return std::ranges::find(Shown.Ids, Id) - Shown.Ids.begin();
     return None;
   }
 };
 
-void compareVerdicts(Graph G, const Clients &All, const Promise &Model, Refinement &Check, Random &Dice, Comparison &Result) {
+void compareVerdicts(Graph G, const Clients &All, const Promise &Model, Refinement &Check,
+                     Random &Dice, Comparison &Result) {
   const std::vector<Sequence> Sequences = sequencesOf(All.Finished);
   std::vector<Returned> Results;
   const auto IsWrong = [&](const Clients::Ordered &Under) {
-    const History H{Model.Calls, Results, All.Finished, All.Pending, true, Under.Precedes, Under.Synchronises};
+    const History H{Model.Calls, Results,        All.Finished,      All.Pending,
+                    true,        Under.Precedes, Under.Synchronises};
     return std::ranges::none_of(Sequences, [&](const Sequence &Order) {
       return extends(Order, H.Precedes) && Model.allows(Order, H);
     });
@@ -265,13 +275,15 @@ void compareVerdicts(Graph G, const Clients &All, const Promise &Model, Refineme
       if (!Shown || !Breaches(*Shown)) Problem = "showed a client that is no breach";
     }
     if (!Problem.empty()) {
-      Result.Disagreement = Problem + " of " + Model.make()->describe() + (LoadBuffering ? " with load buffering" : "");
-      for (const std::string &Thread : All.Shown.X.describe(G.numThreads())) Result.Disagreement += "\n " + Thread;
+      Result.Disagreement = Problem + " of " + Model.make()->describe() +
+                            (LoadBuffering ? " with load buffering" : "");
+      for (const std::string &Thread : All.Shown.X.describe(G.numThreads()))
+        Result.Disagreement += "\n " + Thread;
     }
-    ++Result.Counts[IsWrong(All.Possible.front()) ? "wrong for every client"
-                    : Wrong ? "wrong for some client"
+    ++Result.Counts[IsWrong(All.Possible.front())                ? "wrong for every client"
+                    : Wrong                                      ? "wrong for some client"
                     : std::ranges::any_of(All.Possible, IsWrong) ? "right by seq_cst or acyclicity"
-                    : "right"];
+                                                                 : "right"];
   }
 }
 
@@ -279,7 +291,11 @@ Litmus generateCalls(Random &Dice) {
   const int NumCalls = Dice.percent(4) ? 5 : 3 + Dice.percent(65);
   const int Workers = NumCalls - Dice.percent(25);
   const bool Loops = Dice.percent(30);
-  Litmus P = generate(Dice, {.Loops = Loops, .Assumptions = false, .JoinAll = true, .Longer = Workers == 5 ? -1 : 0, .Workers = Workers});
+  Litmus P = generate(Dice, {.Loops = Loops,
+                             .Assumptions = false,
+                             .JoinAll = true,
+                             .Longer = Workers == 5 ? -1 : 0,
+                             .Workers = Workers});
   if (Workers < NumCalls) {
     Block &Both = P.Threads[1 + Dice.below(Workers)];
     Both.insert(Both.begin() + Both.size() / 2, {{.What = Do::Return}, {.What = Do::Call}});
@@ -311,7 +327,8 @@ Comparison compareRefinement(const Litmus &P, Random &Dice) {
     if (How == Ending::Outdated || Dice.below(Total) >= (Calls.size() == 5 ? 2 : 6)) return;
     const Clients All(G, Calls);
     for (Trial &T : Trials)
-      for (int Round = 0; Round < 2; ++Round) compareVerdicts(G, All, T.Model, T.Check, Dice, Result);
+      for (int Round = 0; Round < 2; ++Round)
+        compareVerdicts(G, All, T.Model, T.Check, Dice, Result);
   });
   return Result;
 }

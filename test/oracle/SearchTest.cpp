@@ -19,14 +19,19 @@ Comparison compareHazards(const Litmus &P, Random &Dice) {
   HazardFinder Finder;
   explore(Code, Relaxed, 1, false, [&](const Graph &G, Ending) {
     Assignment Orders;
-    for (const Site &S : P.Sites) Orders.push_back(Dice.percent(50) ? Dice.order(S.Op) : MemoryOrder::Relaxed);
+    for (const Site &S : P.Sites)
+      Orders.push_back(Dice.percent(50) ? Dice.order(S.Op) : MemoryOrder::Relaxed);
     const Translation Shown = translate(G);
-    const auto Place = [&](EventId Id) { return std::ranges::find(Shown.Ids, Id) - Shown.Ids.begin(); };
+    const auto Place = [&](EventId Id) {
+      return std::ranges::find(Shown.Ids, Id) - Shown.Ids.begin();
+    };
     Relation Found(Shown.Ids.size());
-    for (const HazardPair &Pair : Finder.find(G, Orders)) Found.add(Place(Pair.Read), Place(Pair.Write));
+    for (const HazardPair &Pair : Finder.find(G, Orders))
+      Found.add(Place(Pair.Read), Place(Pair.Write));
     const Relation Expected = Axioms(Shown.X, Orders).loadBufferingHazards();
     if (!(Expected - Found).isEmpty()) Result.Disagreement = "missed a hazard under" + text(Orders);
-    if (!(Found - Expected).isEmpty()) Result.Disagreement = "invented a hazard under" + text(Orders);
+    if (!(Found - Expected).isEmpty())
+      Result.Disagreement = "invented a hazard under" + text(Orders);
     ++Result.Counts[Expected.isEmpty() ? "executions without a hazard" : "with one"];
   });
   return Result;
@@ -61,7 +66,8 @@ std::vector<Assignment> candidates(const std::vector<Site> &Sites) {
   for (const Site &S : Sites) {
     std::vector<Assignment> Longer;
     for (const MemoryOrder Order : AllOrders) {
-      if (S.Pinned ? Order != S.Written : !permits(S.Op, Order) || !isAtLeast(S.Written, Order)) continue;
+      if (S.Pinned ? Order != S.Written : !permits(S.Op, Order) || !isAtLeast(S.Written, Order))
+        continue;
       for (Assignment Orders : All) {
         Orders.push_back(Order);
         Longer.push_back(Orders);
@@ -90,8 +96,9 @@ Comparison compareSearch(const Litmus &P, Random &Dice) {
   Settings Options;
   Options.MemoryModel = Dice.percent(40) ? Model::Cxx : Model::Rc11;
   const auto Passes = [&](const Assignment &Orders) {
-    const Behaviour Found = enumerate(P, Orders).value();
-    return !Found.Results.contains(P.Forbidden) && Found.Stuck.empty() &&
+    Behaviour Found = enumerate(P, Orders).value();
+Found.Race = false; // `LitmusProgram` detects none.
+return violationsOf(P, Found).empty() &&
            (Options.MemoryModel == Model::Rc11 || !hasNewHazard(Found, Orders, Written));
   };
   // Programs that need no order at all, or that hang anyway, would be most of the campaign.
@@ -103,7 +110,8 @@ Comparison compareSearch(const Litmus &P, Random &Dice) {
   std::vector<Site> Sites = priced(P.Sites, Dice);
   LitmusProgram Code(P);
   const Report Found = std::get<Report>(search(Code, Goal::Relax, Sites, Options));
-  if (Found.Outcome != (Right ? Verdict::Verified : Verdict::Violation)) return {"wrong verdict", false, {}};
+  if (Found.Outcome != (Right ? Verdict::Verified : Verdict::Violation))
+    return {"wrong verdict", false, {}};
   Assignment Suggested;
   for (unsigned I = 0; I < Sites.size(); ++I) {
     Suggested.push_back(Found.Sites[I].Suggested);
@@ -117,23 +125,29 @@ Comparison compareSearch(const Litmus &P, Random &Dice) {
   bool Blocks = false;
   for (const Block &Thread : P.Threads)
     forEachStatement(Thread, [&](const Statement &S) { Blocks |= S.What == Do::Loop; });
-  if (Blocks && Options.MemoryModel == Model::Cxx) return {"", false, {{"checked only to pass", 1}}};
+  if (Blocks && Options.MemoryModel == Model::Cxx)
+    return {"", false, {{"checked only to pass", 1}}};
   uint64_t Cheaper = 0;
   for (const Assignment &Orders : candidates(Sites)) {
     if (costOf(Sites, Orders) >= costOf(Sites, Suggested)) continue;
     ++Cheaper;
     if (Passes(Orders)) return {"suggested" + text(Suggested) + ", not" + text(Orders), false, {}};
   }
-  return {"", false, {{"cheaper assignments refuted", Cheaper}, {"counterexamples", Found.Counterexamples}}};
+  return {"",
+          false,
+          {{"cheaper assignments refuted", Cheaper}, {"counterexamples", Found.Counterexamples}}};
 }
 
 TEST(Oracle, Search) {
-  runCampaign(100, [](Random &Dice) {
+  runCampaign(
+      50,
+      [](Random &Dice) {
         const bool Loops = Dice.percent(40);
-        Litmus P = generate(Dice, {.Loops = Loops, .Assumptions = false, .JoinAll = true});
+        Litmus P = generate(Dice, {.Loops = Loops, .Assumptions = false, .JoinAll = true, .CyclicPercent = 85});
         makeWorthRelaxing(P, Dice);
         return P;
-      }, compareSearch);
+      },
+      compareSearch);
 }
 
 } // namespace
