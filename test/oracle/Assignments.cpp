@@ -19,12 +19,14 @@ void makeWorthRelaxing(Litmus &P, Random &Dice) {
   std::vector<FinalState> Outcomes;
   std::ranges::set_difference(Weak->Results, Strong->Results, std::back_inserter(Outcomes));
   if (Dice.percent(5)) Outcomes.assign(Weak->Results.begin(), Weak->Results.end());
-  for (int Left = 1 + Dice.below(8); Left > 0 && !Outcomes.empty(); --Left) P.Forbidden.push_back(Outcomes[Dice.below(Outcomes.size())]);
+  for (int Left = 1 + Dice.below(8); Left > 0 && !Outcomes.empty(); --Left)
+    P.Forbidden.push_back(Outcomes[Dice.below(Outcomes.size())]);
 }
 
 std::set<std::string> violationsOf(const Litmus &P, const Behaviour &Found) {
   std::set<std::string> Kinds;
-  for (const FinalState &State : P.Forbidden) if (Found.Results.contains(State)) Kinds.insert("assertion");
+  for (const FinalState &State : P.Forbidden)
+    if (Found.Results.contains(State)) Kinds.insert("assertion");
   if (Found.Race) Kinds.insert("data-race");
   if (Found.UseAfterFree) Kinds.insert("use-after-free");
   if (!Found.Stuck.empty()) Kinds.insert("hang");

@@ -15,7 +15,8 @@ public:
     UpdatePercent = std::array{0, 15, 40, 80}[Dice.below(4)];
     LoopPercent = With.Loops ? std::array{0, 20, 35, 60}[Dice.below(4)] : 0;
     PlainPercent = std::array{0, With.RealMemory ? 15 : 0, 30}[Dice.below(3)];
-    Cyclic = Dice.percent(With.CyclicPercent); }
+    Cyclic = Dice.percent(With.CyclicPercent);
+  }
 
   Litmus run() {
     const int Drawn = 2 + Dice.below(2);
@@ -60,7 +61,7 @@ private:
     NumUsed = 0;
     Block Code;
     for (int I = 0; I < Length; ++I) {
-      
+
       Favourite = Cyclic ? (Id + I) % Locations : Dice.below(Locations);
       if (I && Dice.percent(FencePercent)) Code.push_back(fence());
       piece(Code);
@@ -170,7 +171,8 @@ private:
   void padding(Block &Body) {
     if (Dice.percent(FencePercent / 3)) Body.push_back(fence());
     if (Dice.percent(PlainPercent / 2)) Body.push_back(plainRead());
-if (With.RealMemory && Dice.percent(PlainPercent / 8)) Body.push_back({.What = Do::PlainWrite, .Target = NumAtomics, .Operand = {NoRegister, 1}});
+    if (With.RealMemory && Dice.percent(PlainPercent / 8))
+      Body.push_back({.What = Do::PlainWrite, .Target = NumAtomics, .Operand = {NoRegister, 1}});
   }
   /// One access, and a way out of the loop that depends on it.
   void probe(Block &Body, int Kind) {

@@ -34,8 +34,8 @@ struct Features {
   int Longer = 0;
   /// How many threads besides main. 0 is 2 to 4.
   int Workers = 0;
-/// How often threads go round the locations in turn, making the cycles that axioms forbid.
-int CyclicPercent = 35;
+  /// How often threads go round the locations in turn, making the cycles that axioms forbid.
+  int CyclicPercent = 35;
 };
 
 Litmus generate(Random &Dice, Features With);

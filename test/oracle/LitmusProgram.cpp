@@ -108,9 +108,10 @@ LitmusProgram::Replay LitmusProgram::replay(const Graph &G, ThreadId T) const {
 
 bool LitmusProgram::endsAsForbidden(const Graph &G) const {
   if (P.Forbidden.empty()) return false;
-FinalState State;
-for (unsigned T = 0; T < P.Threads.size(); ++T) State.push_back(replay(G, ThreadId(T)).Next.State);
-return std::ranges::count(P.Forbidden, State) != 0;
+  FinalState State;
+  for (unsigned T = 0; T < P.Threads.size(); ++T)
+    State.push_back(replay(G, ThreadId(T)).Next.State);
+  return std::ranges::count(P.Forbidden, State) != 0;
 }
 
 Action LitmusProgram::resume(Graph &G, EventId Latest) {

@@ -46,7 +46,8 @@ public:
 
 private:
   void thread(unsigned T) {
-    Out << (T ? "void *thread" + std::to_string(T) : "int main") << Suffix << (T ? "(void *arg) {\n" : "(void) {\n");
+    Out << (T ? "void *thread" + std::to_string(T) : "int main") << Suffix
+        << (T ? "(void *arg) {\n" : "(void) {\n");
     std::set<int> Used;
     forEachStatement(P.Threads[T], [&](const Statement &S) {
       Used.insert({S.Result, S.Success, S.Operand.Register, S.Expected.Register, S.When.Register,
@@ -64,7 +65,8 @@ private:
         Out << "  seen[" << T << "][" << Register << "] = " << reg(Register) << ";\n";
       Saved.resize(P.Threads.size());
       Saved[T] = Used;
-      if (T == 0) for (const FinalState &State : P.Forbidden) assertion(State);
+      if (T == 0)
+        for (const FinalState &State : P.Forbidden) assertion(State);
     }
     Out << "  return 0;\n}\n";
   }
@@ -156,8 +158,8 @@ private:
   }
 
   const Litmus &P;
-std::string Suffix;
-std::ostringstream Out;
+  std::string Suffix;
+  std::ostringstream Out;
   std::vector<std::set<int>> Saved;
 };
 
@@ -171,7 +173,8 @@ std::string toC(std::span<const Litmus> Programs) {
     Functions << Printer(Programs[I], "_" + std::to_string(I)).print();
     Cases << "  case " << I << ": return main_" << I << "();\n";
   }
-  Functions << "int main(void) {\n  switch (__unfence_choose(" << Programs.size() << ")) {\n" << Cases.str() << "  }\n}\n";
+  Functions << "int main(void) {\n  switch (__unfence_choose(" << Programs.size() << ")) {\n"
+            << Cases.str() << "  }\n}\n";
   return Preamble + Functions.str();
 }
 

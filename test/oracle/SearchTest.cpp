@@ -97,8 +97,8 @@ Comparison compareSearch(const Litmus &P, Random &Dice) {
   Options.MemoryModel = Dice.percent(40) ? Model::Cxx : Model::Rc11;
   const auto Passes = [&](const Assignment &Orders) {
     Behaviour Found = enumerate(P, Orders).value();
-Found.Race = false; // `LitmusProgram` detects none.
-return violationsOf(P, Found).empty() &&
+    Found.Race = false; // `LitmusProgram` detects none.
+    return violationsOf(P, Found).empty() &&
            (Options.MemoryModel == Model::Rc11 || !hasNewHazard(Found, Orders, Written));
   };
   // Programs that need no order at all, or that hang anyway, would be most of the campaign.
@@ -143,7 +143,8 @@ TEST(Oracle, Search) {
       50,
       [](Random &Dice) {
         const bool Loops = Dice.percent(40);
-        Litmus P = generate(Dice, {.Loops = Loops, .Assumptions = false, .JoinAll = true, .CyclicPercent = 85});
+        Litmus P = generate(
+            Dice, {.Loops = Loops, .Assumptions = false, .JoinAll = true, .CyclicPercent = 85});
         makeWorthRelaxing(P, Dice);
         return P;
       },

@@ -32,7 +32,8 @@ void execute(std::vector<std::string> Words, const std::string &Output) {
   for (size_t I = 0; I < Words.size(); ++I) Arguments[I] = Words[I].data();
   posix_spawn_file_actions_t Actions;
   posix_spawn_file_actions_init(&Actions);
-  posix_spawn_file_actions_addopen(&Actions, STDOUT_FILENO, Output.c_str(), O_WRONLY | O_CREAT, 0600);
+  posix_spawn_file_actions_addopen(&Actions, STDOUT_FILENO, Output.c_str(), O_WRONLY | O_CREAT,
+                                   0600);
   pid_t Child = 0;
   const int Error = posix_spawn(&Child, Arguments[0], &Actions, nullptr, Arguments.data(), environ);
   posix_spawn_file_actions_destroy(&Actions);
@@ -54,7 +55,9 @@ ToolReport runTool(const std::string &Command, const std::string &Source) {
   const TemporaryFolder Folder;
   const std::string Input = Folder.Path + "/litmus.c", Output = Folder.Path + "/report.json";
   std::ofstream(Input) << Source;
-  execute({UNFENCE_TOOL, Command, Input, "--model=rc11", "--format=json", "--no-symmetry", "--max-events=40", "--", "-w"}, Output);
+  execute({UNFENCE_TOOL, Command, Input, "--model=rc11", "--format=json", "--no-symmetry",
+           "--max-events=40", "--", "-w"},
+          Output);
 
   boost::property_tree::ptree Json;
   boost::property_tree::read_json(Output, Json);

@@ -19,7 +19,8 @@ bool has(const Block &Code, Do What) {
 bool hasInLoop(const Litmus &P, Do What) {
   bool Found = false;
   for (const Block &Thread : P.Threads)
-    forEachStatement(Thread, [&](const Statement &S) { Found |= S.What == Do::Loop && has(S.Body, What); });
+    forEachStatement(Thread,
+                     [&](const Statement &S) { Found |= S.What == Do::Loop && has(S.Body, What); });
   return Found;
 }
 
@@ -34,7 +35,8 @@ std::optional<Behaviour> behaviourOf(const Litmus &P, const Assignment &Orders) 
 
 /// A race with `free`, and a second `free`, can go by several names.
 bool isAmong(const Litmus &P, const std::string &Kind, const std::set<std::string> &Kinds) {
-  const bool Frees = std::ranges::any_of(P.Threads, [](const Block &Code) { return has(Code, Do::Free); });
+  const bool Frees =
+      std::ranges::any_of(P.Threads, [](const Block &Code) { return has(Code, Do::Free); });
   if (Frees && Kind != "hang" && Kind != "assertion")
     return Kinds.contains("data-race") || Kinds.contains("use-after-free");
   return Kinds.contains(Kind);
@@ -46,17 +48,25 @@ Comparison compareVerdict(const Litmus &P, Random &) {
   const std::set<std::string> Kinds = violationsOf(P, *Expected);
   const ToolReport Found = runTool("check", toC(P));
   // A loop that writes plain data need not be recognised as idle.
-  if (Found.Verdict == "inconclusive" && (Expected->Complete.empty() || hasInLoop(P, Do::PlainWrite)))
+  if (Found.Verdict == "inconclusive" &&
+      (Expected->Complete.empty() || hasInLoop(P, Do::PlainWrite)))
     return {"", false, {{"inconclusive", 1}}};
   if (Kinds.empty() ? Found.Verdict != "verified" : !isAmong(P, Found.Violation, Kinds))
-    return {"reported " + Found.Verdict + " " + Found.Violation + ", not " + (Kinds.empty() ? "verified" : *Kinds.begin()), false, {}};
+    return {"reported " + Found.Verdict + " " + Found.Violation + ", not " +
+                (Kinds.empty() ? "verified" : *Kinds.begin()),
+            false,
+            {}};
   if (Kinds.empty() && !spinsOnPlainData(P) && Found.Executions != Expected->Complete.size())
-    return {"counted " + std::to_string(Found.Executions) + " executions, not " + std::to_string(Expected->Complete.size()), false, {}};
+    return {"counted " + std::to_string(Found.Executions) + " executions, not " +
+                std::to_string(Expected->Complete.size()),
+            false,
+            {}};
   return {"", false, {{Kinds.empty() ? "verified" : Found.Violation, 1}}};
 }
 
 /// Draws programs until one that is small enough has a property.
-Litmus drawUntil(Random &Dice, Features With, const std::function<bool(Litmus &, const Behaviour &)> &Wanted) {
+Litmus drawUntil(Random &Dice, Features With,
+                 const std::function<bool(Litmus &, const Behaviour &)> &Wanted) {
   while (true) {
     Litmus P = generate(Dice, With);
     const std::optional<Behaviour> Found = behaviourOf(P, P.written());
@@ -70,40 +80,55 @@ bool isRight(const Litmus &P, const Assignment &Orders) {
 }
 
 TEST(OracleTool, Verdicts) {
-  runCampaign(6, [](Random &Dice) {
+  runCampaign(
+      6,
+      [](Random &Dice) {
         // A violation that only some executions have is harder to find.
         return drawUntil(Dice, {.RealMemory = true}, [](const Litmus &P, const Behaviour &Found) {
           return Found.Complete.size() > 1 && !violationsOf(P, Found).empty();
         });
-      }, compareVerdict);
+      },
+      compareVerdict);
 }
 
 TEST(OracleTool, RacesOfIdleIterations) {
-  runCampaign(3, [](Random &Dice) {
+  runCampaign(
+      3,
+      [](Random &Dice) {
         const bool Races = Dice.percent(70);
-        return drawUntil(Dice, {.RealMemory = true, .Workers = 2}, [&](const Litmus &P, const Behaviour &Found) {
-          if (!spinsOnPlainData(P) || Found.Race != Races || !Found.Stuck.empty() || Found.Complete.empty()) return false;
-          const std::optional<Behaviour> Rolled = enumerate(P, P.written());
-          return Rolled && !Rolled->Race;
-        });
-      }, compareVerdict);
+        return drawUntil(Dice, {.RealMemory = true, .Workers = 2},
+                         [&](const Litmus &P, const Behaviour &Found) {
+                           if (!spinsOnPlainData(P) || Found.Race != Races ||
+                               !Found.Stuck.empty() || Found.Complete.empty())
+                             return false;
+                           const std::optional<Behaviour> Rolled = enumerate(P, P.written());
+                           return Rolled && !Rolled->Race;
+                         });
+      },
+      compareVerdict);
 }
 
 TEST(OracleTool, CountsInBatchesOf25) {
-  runCampaign(2, [](Random &) { return Litmus(); }, [](const Litmus &, Random &Dice) -> Comparison {
+  runCampaign(
+      2, [](Random &) { return Litmus(); },
+      [](const Litmus &, Random &Dice) -> Comparison {
         std::vector<Litmus> Batch;
         uint64_t Executions = 0;
         while (Batch.size() < 25) {
           const bool NeedsPlain = Dice.percent(50);
-          Batch.push_back(drawUntil(Dice, {.RealMemory = true}, [&](const Litmus &P, const Behaviour &Found) {
-            const auto Writes = [](const Block &Code) { return has(Code, Do::PlainWrite); };
-            if (spinsOnPlainData(P) || !violationsOf(P, Found).empty() || (NeedsPlain && std::ranges::none_of(P.Threads, Writes))) return false;
-            Executions += Found.Complete.size();
-            return true;
-          }));
+          Batch.push_back(
+              drawUntil(Dice, {.RealMemory = true}, [&](const Litmus &P, const Behaviour &Found) {
+                const auto Writes = [](const Block &Code) { return has(Code, Do::PlainWrite); };
+                if (spinsOnPlainData(P) || !violationsOf(P, Found).empty() ||
+                    (NeedsPlain && std::ranges::none_of(P.Threads, Writes)))
+                  return false;
+                Executions += Found.Complete.size();
+                return true;
+              }));
         }
         const ToolReport Found = runTool("check", toC(Batch));
-        if (Found.Verdict == "verified" && Found.Executions == Executions) return {"", false, {{"executions", Executions}}};
+        if (Found.Verdict == "verified" && Found.Executions == Executions)
+          return {"", false, {{"executions", Executions}}};
         for (const Litmus &P : Batch)
           if (const Comparison Alone = compareVerdict(P, Dice); !Alone.Disagreement.empty())
             return {Alone.Disagreement + "\n" + toC(P), false, {}};
@@ -113,19 +138,23 @@ TEST(OracleTool, CountsInBatchesOf25) {
 
 /// The tool's costs are its own, so its answer must pass and have no weaker neighbour that does.
 Comparison compareRelaxed(const Litmus &P, Random &) {
-  if (!isRight(P, P.written()) || !behaviourOf(P, Assignment(P.Sites.size(), MemoryOrder::Relaxed))) return {"", true, {}};
+  if (!isRight(P, P.written()) || !behaviourOf(P, Assignment(P.Sites.size(), MemoryOrder::Relaxed)))
+    return {"", true, {}};
   const ToolReport Found = runTool("relax", toC(P));
-  if (Found.Verdict != "verified") return {"reported " + Found.Verdict + " " + Found.Violation, false, {}};
+  if (Found.Verdict != "verified")
+    return {"reported " + Found.Verdict + " " + Found.Violation, false, {}};
   Assignment Suggested = P.written();
   for (const auto &[Site, Order] : Found.Suggested) Suggested[Site] = Order;
-  if (!isCandidate(P.Sites, Suggested) || !isRight(P, Suggested)) return {"suggested orders that fail:" + text(Suggested), false, {}};
+  if (!isCandidate(P.Sites, Suggested) || !isRight(P, Suggested))
+    return {"suggested orders that fail:" + text(Suggested), false, {}};
   uint64_t Refuted = 0;
   for (const auto &[Site, Order] : Found.Suggested) {
     for (const MemoryOrder Other : AllOrders) {
       Assignment Weaker = Suggested;
       Weaker[Site] = Other;
       if (Other == Order || !isAtLeast(Order, Other) || !isCandidate(P.Sites, Weaker)) continue;
-      if (isRight(P, Weaker)) return {"suggested" + text(Suggested) + ", not" + text(Weaker), false, {}};
+      if (isRight(P, Weaker))
+        return {"suggested" + text(Suggested) + ", not" + text(Weaker), false, {}};
       ++Refuted;
     }
   }
@@ -133,16 +162,26 @@ Comparison compareRelaxed(const Litmus &P, Random &) {
 }
 
 TEST(OracleTool, Relax) {
-  runCampaign(3, [](Random &Dice) {
+  runCampaign(
+      3,
+      [](Random &Dice) {
         const bool ByRace = Dice.percent(60);
-        return drawUntil(Dice, {.RealMemory = true, .JoinAll = true, .Workers = ByRace ? 2 : 0, .CyclicPercent = ByRace ? 0 : 85}, [&](Litmus &P, const Behaviour &Found) {
-          if (Found.Complete.empty() || Found.Race || hasInLoop(P, Do::PlainWrite)) return false;
-          const std::optional<Behaviour> Weak = behaviourOf(P, Assignment(P.Sites.size(), MemoryOrder::Relaxed));
-          if (!Weak || Weak->Race != ByRace) return false;
-          makeWorthRelaxing(P, Dice);
-          return (ByRace || !P.Forbidden.empty()) && isRight(P, P.written());
-        });
-      }, compareRelaxed);
+        return drawUntil(Dice,
+                         {.RealMemory = true,
+                          .JoinAll = true,
+                          .Workers = ByRace ? 2 : 0,
+                          .CyclicPercent = ByRace ? 0 : 85},
+                         [&](Litmus &P, const Behaviour &Found) {
+                           if (Found.Complete.empty() || Found.Race || hasInLoop(P, Do::PlainWrite))
+                             return false;
+                           const std::optional<Behaviour> Weak =
+                               behaviourOf(P, Assignment(P.Sites.size(), MemoryOrder::Relaxed));
+                           if (!Weak || Weak->Race != ByRace) return false;
+                           makeWorthRelaxing(P, Dice);
+                           return (ByRace || !P.Forbidden.empty()) && isRight(P, P.written());
+                         });
+      },
+      compareRelaxed);
 }
 
 } // namespace
