@@ -1,1 +1,28 @@
+find_package(Boost 1.74 REQUIRED CONFIG COMPONENTS context)
+
 add_subdirectory(support)
+
+add_library(UnfenceRuntimeCore STATIC
+  AddressSpace.cpp
+  AtomicHooks.cpp
+  Fiber.cpp
+  IdleLoops.cpp
+  Machine.cpp
+  Memory.cpp
+  MemoryHooks.cpp
+  Run.cpp
+  Scheduler.cpp
+  Signals.cpp
+  ThreadHooks.cpp)
+target_link_libraries(UnfenceRuntimeCore PUBLIC UnfenceChecker PRIVATE Boost::context ${CMAKE_DL_LIBS})
+
+# Only the program that is loaded later calls the hooks, so the linker must keep and export them.
+add_library(UnfenceRuntime INTERFACE)
+target_link_libraries(UnfenceRuntime INTERFACE "$<LINK_LIBRARY:WHOLE_ARCHIVE,UnfenceRuntimeCore>")
+target_link_options(UnfenceRuntime INTERFACE "LINKER:--export-dynamic-symbol=__unfence_*")
+
+file(GLOB_RECURSE PublicHeaders CONFIGURE_DEPENDS
+     RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/include include/*.hpp)
+foreach(Header IN LISTS PublicHeaders)
+  configure_file(include/${Header} ${UNFENCE_INCLUDE_DIR}/${Header} COPYONLY)
+endforeach()

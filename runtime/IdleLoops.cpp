@@ -1,0 +1,153 @@
+// Reads the thread's log since the loop header to decide whether the iteration was idle.
+#include "runtime/IdleLoops.h"
+
+#include <cstring>
+
+namespace unfence {
+
+template <typename Mark> static Mark unpack(const abi::LoopMark &Opaque) {
+  Mark Result;
+  std::memcpy(&Result, &Opaque, sizeof Result);
+  return Result;
+}
+
+void IdleLoops::beginExploration(const std::array<ThreadId, MaxThreads> &NewLeaders) {
+  Leaders = NewLeaders;
+  for (const WordId Word : Trodden) Footprints.as<Footprint>()[Word] = {};
+  Trodden.clear();
+}
+
+void IdleLoops::distrustDeadWrites() {
+  if (std::exchange(TrustsDeadWrites, false)) Run.restart();
+}
+
+void IdleLoops::noteTryLock() {
+  if (!std::exchange(SawTryLock, true)) Run.restart();
+}
+
+void IdleLoops::noteDeadWrite(abi::LoopMark &Opaque, RecordRef Begin) const {
+  auto Start = unpack<Mark>(Opaque);
+  for (RecordRef Ref = Begin; TrustsDeadWrites && Ref < Log.endOf(Run.Id); ++Ref)
+    if (Ref - Start.LogBegin < 32) Start.DeadWrites |= 1U << (Ref - Start.LogBegin);
+  std::memcpy(&Opaque, &Start, sizeof Start);
+}
+
+/// Memory that did not exist before the iteration. If nothing else changed, none of it is
+/// reachable.
+bool IdleLoops::isTemporary(const Mark &Start, const Record &R) const {
+  const Arena &Own = Space.arena(Run.Id);
+  const uintptr_t Address = Space.addressOf(R.Word);
+  return (Address >= Start.HeapTop && Address < Own.End) ||
+         (Address >= Own.Frames + Start.FrameBytes && Address < Own.Heap);
+}
+
+bool IdleLoops::changesValue(const Mark &Start, RecordRef Ref) const {
+  const Record &Write = Log[Ref];
+  // After a write event, another thread may have seen the value that was there in between.
+  if (Start.NumWrites != Run.State.NumWrites)
+    return Ref >= Run.Self->Segments.back().LogBegin ? Log.differs(Write, Write.Mask)
+                                                     : Write.Changed != 0;
+  ByteMask FirstWritten = Write.Mask;
+  for (RecordRef Older = Write.Next; Older != 0 && FirstWritten != 0; Older = Log[Older].Next) {
+    if (AccessLog::threadOf(Older) != Run.Id) continue;
+    if (Older < Start.LogBegin) break;
+    FirstWritten &= ~Log[Older].Mask;
+  }
+  return Log.differs(Write, FirstWritten);
+}
+
+/// Whether an earlier iteration made this access with no change since, and so has its races.
+bool IdleLoops::repeatsEarlierAccess(const Mark &Start, const Record &R) const {
+  ByteMask Left = R.Mask;
+  for (RecordRef Older = R.Next; Older != 0 && Left != 0; Older = Log[Older].Next)
+    if (Older >= Run.State.LastChange && Older < Start.LogBegin) Left &= ~Log[Older].Mask;
+  return Left == 0;
+}
+
+bool IdleLoops::isIdle(const Mark &Start) const {
+  const ThreadState &Now = Run.State;
+  // A lock that was released and taken again has a new entry: its data may have changed.
+  if (Start.NumChanges != Now.NumChanges || Start.Held != Now.Held ||
+      Space.arena(Run.Id).Frames + Start.FrameBytes != Now.FrameTop)
+    return false;
+  for (RecordRef Ref = Start.LogBegin; Ref < Log.endOf(Run.Id); ++Ref) {
+    const Record &R = Log[Ref];
+    const uint32_t Offset = Ref - Start.LogBegin;
+    if (R.Kind == AccessKind::Sync || isTemporary(Start, R) ||
+        (Offset < 32 && (Start.DeadWrites >> Offset & 1) != 0))
+      continue;
+    if (R.Kind == AccessKind::Free || (R.Kind == AccessKind::Write && changesValue(Start, Ref)))
+      return false;
+    // A plain write could race with any later read, so it is always sticky.
+    const bool IsSticky =
+        R.Kind == AccessKind::Write || (!Sticky.empty() && Sticky.contains(R.Point));
+    if (IsSticky && !isFresh(Space.addressOf(R.Word)) && !repeatsEarlierAccess(Start, R))
+      return false;
+  }
+  return true;
+}
+
+bool IdleLoops::isQuiet() const {
+  for (RecordRef Ref = Run.Self->Segments.back().LogBegin; Ref < Log.endOf(Run.Id); ++Ref) {
+    // The only atomic write in a segment is the event that it follows.
+    const Record &R = Log[Ref];
+    if (R.Kind != AccessKind::Sync && R.Kind != AccessKind::AtomicWrite &&
+        !isFresh(Space.addressOf(R.Word)))
+      return false;
+  }
+  return true;
+}
+
+void IdleLoops::atHeader(abi::LoopMark &Opaque, bool Repeats, PointId Point) {
+  if (const auto Start = unpack<Mark>(Opaque); Repeats && isIdle(Start)) {
+    for (RecordRef Ref = Start.LogBegin; Ref < Log.endOf(Run.Id); ++Ref) {
+      const Record &R = Log[Ref];
+      const uintptr_t Address = Space.addressOf(R.Word);
+      if ((R.Kind == AccessKind::Read || R.Kind == AccessKind::AtomicRead) && !isFresh(Address) &&
+          !isTemporary(Start, R) && (Sticky.empty() || !Sticky.contains(R.Point)))
+        leaveFootprint(Address, R.Mask, R.Kind == AccessKind::Read ? Idle : IdleAtomic, R.Point);
+    }
+    Run.Next = Action();
+    Run.Next.Point = Point;
+    Run.Next.Argument = Start.Epoch;
+    Run.Next.Quiet = isQuiet();
+    Run.stop(ActionKind::Spin);
+  }
+  const ThreadState &Now = Run.State;
+  Run.Recent = Log.endOf(Run.Id);
+  const Mark Start{Run.Recent,     0,
+                   Now.HeapTop,    static_cast<uint32_t>(Now.FrameTop - Space.arena(Run.Id).Frames),
+                   Now.Held,       Run.Epoch,
+                   Now.NumChanges, Now.NumWrites};
+  std::memcpy(&Opaque, &Start, sizeof Start);
+}
+
+void IdleLoops::leaveFootprint(uintptr_t Address, ByteMask Mask, Use How, PointId Point) {
+  bool ByOther = true;
+  if (Space.isInArena(Address)) {
+    // The execution that shows the other half may have been explored with the threads swapped.
+    const ThreadId Owner = Space.ownerOf(Address);
+    const Arena &From = Space.arena(Owner);
+    const Arena &To = Space.arena(Leaders[indexOf(Owner)]);
+    ByOther = Owner != Run.Id;
+    Address += Address < From.Slots ? To.Tls - From.Tls : To.Slots - From.Slots;
+  }
+  const WordId Word = Space.wordOf(Address);
+  Footprint &F = Footprints.as<Footprint>()[Word];
+  if ((Mask & ~F.Bytes[How][ByOther]) == 0) return;
+  Trodden.push_back(Word);
+  F.Bytes[How][ByOther] |= Mask;
+  if (How == Idle || How == IdleAtomic) F.Readers[How] = Point;
+
+  const auto Meet = [&](Use Read, Use Write) {
+    const auto &R = F.Bytes[Read];
+    const auto &W = F.Bytes[Write];
+    return ((R[0] & W[1]) | (R[1] & (W[0] | W[1]))) != 0;
+  };
+  const bool Plain = Meet(Idle, Late) || Meet(Idle, LateAtomic);
+  if (!Plain && !Meet(IdleAtomic, Late)) return;
+  Sticky.insert(F.Readers[Plain ? Idle : IdleAtomic]);
+  Run.restart();
+}
+
+} // namespace unfence
