@@ -108,7 +108,17 @@ private:
     Call->setArgOperand(Arguments.size() - 1, H.point(*Call));
   }
 
+  /// Leaves at the first chance if nothing depends on when, so that a delay uses up no steps.
+  static void shortenDelay(const Loop &L, const InstructionSet &Relevant) {
+    BasicBlock *Exiting = L.getExitingBlock();
+    auto *Exit = Exiting ? dyn_cast<BranchInst>(Exiting->getTerminator()) : nullptr;
+    if (Exit && Exit->isConditional() && !Relevant.contains(Exit))
+      Exit->setCondition(
+          ConstantInt::getBool(Exit->getContext(), L.contains(Exit->getSuccessor(1))));
+  }
+
   void hookLoop(Loop &L, const InstructionSet &Relevant) {
+    shortenDelay(L, Relevant);
     SmallVector<PHINode *> State;
     for (PHINode &Phi : L.getHeader()->phis())
       if (Relevant.contains(&Phi)) State.push_back(&Phi);

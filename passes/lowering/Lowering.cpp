@@ -91,8 +91,10 @@ void unfence::lowerToRuntime(Module &M, PointSource &Points) {
   defineEntryPoints(M, H);
   dropDeadGlobals(M);
   closeOverExternals(M, H);
-  for (Function &F : M)
+  for (Function &F : M) {
     if (!F.isDeclaration()) dropBodyPromises(F);
+    if (isRuntimeSymbol(&F)) F.setDoesNotThrow();
+  }
   renameLibraryModels(M);
   inlineAndPromote(M, H);
   dropDeadGlobals(M);

@@ -41,19 +41,20 @@ static bool isFixedIn(const Loop &L, const Value *V, unsigned Depth = 4) {
          all_of(I->operands(), [&](const Value *Part) { return isFixedIn(L, Part, Depth - 1); });
 }
 
-/// Whether each iteration tests a counter against a limit that the counter must come to.
-static bool isCounted(const Loop &L) {
-  return any_of(ArrayRef<const BasicBlock *>{L.getHeader(), L.getLoopLatch()},
-                [&](const BasicBlock *Block) {
-                  const auto *Exit = Block ? dyn_cast<BranchInst>(Block->getTerminator()) : nullptr;
-                  if (!Exit || !Exit->isConditional() || !L.isLoopExiting(Block)) return false;
-                  const auto *Test = dyn_cast<ICmpInst>(Exit->getCondition());
-                  if (!Test) return false;
-                  Value *Left = Test->getOperand(0);
-                  Value *Right = Test->getOperand(1);
-                  return (isUnitCounter(L, Left) && isFixedIn(L, Right)) ||
-                         (isUnitCounter(L, Right) && isFixedIn(L, Left));
-                });
+/// Whether this block leaves the loop when a counter comes to a limit, which it must.
+static bool exitsOnCount(const Loop &L, const BasicBlock *Block) {
+  const auto *Exit = Block ? dyn_cast<BranchInst>(Block->getTerminator()) : nullptr;
+  if (!Exit || !Exit->isConditional() || !L.isLoopExiting(Block)) return false;
+  const auto *Test = dyn_cast<ICmpInst>(Exit->getCondition());
+  if (!Test) return false;
+  // An unsigned `i <= n` can hold for every `i`. A signed one cannot without overflow.
+  const CmpInst::Predicate Stays =
+      L.contains(Exit->getSuccessor(0)) ? Test->getPredicate() : Test->getInversePredicate();
+  if (Stays == CmpInst::ICMP_ULE || Stays == CmpInst::ICMP_UGE) return false;
+  Value *Left = Test->getOperand(0);
+  Value *Right = Test->getOperand(1);
+  return (isUnitCounter(L, Left) && isFixedIn(L, Right)) ||
+         (isUnitCounter(L, Right) && isFixedIn(L, Left));
 }
 
 InstructionSet findRelevantInstructions(Function &F, const LoopInfo &Loops) {
@@ -69,7 +70,7 @@ InstructionSet findRelevantInstructions(Function &F, const LoopInfo &Loops) {
   for (Instruction &I : instructions(F))
     if (hasEffect(I) || (Irreducible && I.isTerminator())) Mark(&I);
   for (const Loop *L : Loops.getLoopsInPreorder()) {
-    if (isCounted(*L)) continue;
+    if (exitsOnCount(*L, L->getHeader()) || exitsOnCount(*L, L->getLoopLatch())) continue;
     SmallVector<BasicBlock *> Deciding;
     L->getExitingBlocks(Deciding);
     L->getLoopLatches(Deciding);
@@ -77,6 +78,11 @@ InstructionSet findRelevantInstructions(Function &F, const LoopInfo &Loops) {
   }
 
   PostDominatorTree PostDominators(F);
+  // Post-dominance says nothing about the branches from which no exit can be reached.
+  for (DomTreeNode *End : PostDominators.getRootNode()->children())
+    if (!succ_empty(End->getBlock()))
+      for (const DomTreeNode *Node : depth_first(End)) Mark(Node->getBlock()->getTerminator());
+
   SmallPtrSet<BasicBlock *, 32> Reached;
   while (!Pending.empty()) {
     SmallPtrSet<BasicBlock *, 32> NewlyReached;
