@@ -193,19 +193,21 @@ private:
 
 } // namespace
 
-void inlineAndPromote(Module &M, Hooks &H) {
+SmallVector<std::pair<Function *, bool>> listBottomUp(Module &M) {
   SmallVector<std::pair<Function *, bool>> BottomUp;
-  {
-    CallGraph Graph(M);
-    // The walk starts from this node, and no function may be missed.
-    for (Function &F : M) Graph.getExternalCallingNode()->addCalledFunction(nullptr, Graph[&F]);
-    for (auto Component = scc_begin(&Graph); !Component.isAtEnd(); ++Component)
-      for (const CallGraphNode *Node : *Component)
-        if (Function *F = Node->getFunction(); F && !F->isDeclaration())
-          BottomUp.emplace_back(F, Component.hasCycle());
-  }
+  CallGraph Graph(M);
+  // The walk starts from this node, and no function may be missed.
+  for (Function &F : M) Graph.getExternalCallingNode()->addCalledFunction(nullptr, Graph[&F]);
+  for (auto Component = scc_begin(&Graph); !Component.isAtEnd(); ++Component)
+    for (const CallGraphNode *Node : *Component)
+      if (Function *F = Node->getFunction(); F && !F->isDeclaration())
+        BottomUp.emplace_back(F, Component.hasCycle());
+  return BottomUp;
+}
+
+void inlineAndPromote(Module &M, Hooks &H) {
   Inliner Worker(H);
-  for (const auto &[F, Recursive] : BottomUp) Worker.visit(*F, Recursive);
+  for (const auto &[F, Recursive] : listBottomUp(M)) Worker.visit(*F, Recursive);
 }
 
 } // namespace unfence::lowering

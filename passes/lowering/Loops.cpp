@@ -241,4 +241,13 @@ DeadWrites hookLoops(Function &F, Hooks &H, const FunctionSet &Synchronising) {
   return Dead;
 }
 
+void hookRecursion(Module &M, Hooks &H) {
+  for (const auto &[F, Recursive] : listBottomUp(M)) {
+    // Any other cycle of calls enters some function through its address.
+    if (!Recursive && !F->hasAddressTaken()) continue;
+    IRBuilder<> B(&*F->front().getFirstNonPHIOrDbgOrAlloca());
+    H.call(B, "__unfence_step", H.point(*B.GetInsertPoint()));
+  }
+}
+
 } // namespace unfence::lowering

@@ -43,7 +43,7 @@ static void dropBodyPromises(Function &F) {
     F.removeFnAttr(Attribute::NoInline);
   }
   F.addFnAttr(Attribute::NullPointerIsValid);
-  // Endless recursion must overflow the stack, since it passes no loop hook.
+  // Endless recursion must overflow the stack.
   F.addFnAttr("disable-tail-calls", "true");
   for (Instruction &I : instructions(F)) {
     if (auto *Call = dyn_cast<CallBase>(&I); Call && !isa<IntrinsicInst>(Call)) dropPromises(*Call);
@@ -104,5 +104,6 @@ void unfence::lowerToRuntime(Module &M, PointSource &Points) {
   hookAddressUses(M, H);
   for (Function &F : M)
     if (!F.isDeclaration()) instrumentBody(F, H, Synchronising);
+  hookRecursion(M, H);
   completeModuleRecord(M, lowerThreadLocals(M, H));
 }

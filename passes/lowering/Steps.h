@@ -25,6 +25,11 @@ void rejectUndefinedVariables(llvm::Module &M, Hooks &H);
 /// Inlines, and turns local variables into registers. No shared access moves.
 void inlineAndPromote(llvm::Module &M, Hooks &H);
 
+/// Each function with a body, after its callees, and whether it can reach itself by direct calls.
+llvm::SmallVector<std::pair<llvm::Function *, bool>> listBottomUp(llvm::Module &M);
+/// Counts a step in each function that may be recursive, since recursion passes no loop hook.
+void hookRecursion(llvm::Module &M, Hooks &H);
+
 void hookAddressUses(llvm::Module &M, Hooks &H);
 
 using FunctionSet = llvm::DenseSet<const llvm::Function *>;
