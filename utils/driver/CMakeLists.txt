@@ -1,4 +1,4 @@
-include(${CMAKE_CURRENT_SOURCE_DIR}/Compile.cmake OPTIONAL)
+include(${CMAKE_CURRENT_SOURCE_DIR}/Compile.cmake)
 find_package(Boost REQUIRED COMPONENTS program_options)
 
 add_library(UnfenceDriver STATIC CompilationDatabase.cpp Console.cpp Options.cpp Supervisor.cpp)
@@ -6,8 +6,7 @@ target_compile_definitions(UnfenceDriver PRIVATE UNFENCE_VERSION="${PROJECT_VERS
 target_link_libraries(UnfenceDriver PUBLIC UnfenceOptions UnfenceReport
                       PRIVATE Boost::program_options)
 
-if(TARGET UnfenceCompile AND TARGET UnfenceRuntime)
-  add_executable(unfence Main.cpp)
-  target_link_libraries(unfence PRIVATE UnfenceCompile UnfenceDriver UnfenceEdit UnfenceRuntime)
-  set_target_properties(unfence PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${UNFENCE_BIN_DIR})
-endif()
+add_executable(unfence Main.cpp)
+target_link_libraries(unfence PRIVATE UnfenceCompile UnfenceDriver UnfenceEdit UnfenceRuntime)
+set_target_properties(unfence PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${UNFENCE_BIN_DIR})
+add_dependencies(unfence UnfenceSupport)
