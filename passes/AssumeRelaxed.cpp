@@ -1,6 +1,7 @@
 // Turns the plain accesses that the user names into relaxed atomics.
 #include "passes/AssumeRelaxed.h"
 
+#include "passes/Inlining.h"
 #include "passes/ObjectNames.h"
 
 #include "llvm/Analysis/CaptureTracking.h"
@@ -9,6 +10,7 @@
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
+#include "llvm/Transforms/Utils/Cloning.h"
 
 #include <set>
 
@@ -19,6 +21,17 @@ namespace {
 
 /// A longer copy stays plain: each piece would be an event of the execution.
 constexpr uint64_t MaxSplitSize = 512;
+
+/// How many calls deep a named access is followed.
+constexpr unsigned MaxCallDepth = 8;
+
+void makeRelaxed(Instruction &I) {
+  if (auto *Load = dyn_cast<LoadInst>(&I))
+    Load->setAtomic(AtomicOrdering::Monotonic);
+  else
+    cast<StoreInst>(I).setAtomic(AtomicOrdering::Monotonic);
+  I.setMetadata(AssumedMetadata, MDNode::get(I.getContext(), {}));
+}
 
 bool isPrivate(const Value *Address) {
   const Value *Object = getUnderlyingObject(Address);
@@ -48,20 +61,36 @@ void copyInPieces(IRBuilder<> &Builder, Side To, Side From, Value *Byte, uint64_
     if (From.Address) {
       auto *Load =
           Builder.CreateAlignedLoad(Bits, At(From), commonAlignment(From.Alignment, Offset));
-      if (From.IsRelaxed) Load->setAtomic(AtomicOrdering::Monotonic);
+      if (From.IsRelaxed) makeRelaxed(*Load);
       Data = Load;
     } else {
       Data = Builder.CreateMul(Builder.CreateZExt(Byte, Bits),
                                Builder.getInt(APInt::getSplat(Piece * 8, APInt(8, 1))));
     }
     auto *Store = Builder.CreateAlignedStore(Data, At(To), commonAlignment(To.Alignment, Offset));
-    if (To.IsRelaxed) Store->setAtomic(AtomicOrdering::Monotonic);
+    if (To.IsRelaxed) makeRelaxed(*Store);
   }
 }
 
 class Relaxer {
 public:
   Relaxer(const InstrumentOptions &Options, DebugFiles &Files) : Options(Options), Files(Files) {}
+
+  /// A named access may happen in a callee, such as `std::exchange`, whose other callers must not
+  /// be affected.
+  void inlineNamedCalls(Function &F) {
+    for (unsigned Depth = 0; Depth < MaxCallDepth; ++Depth) {
+      SmallVector<CallBase *, 8> Calls;
+      for (Instruction &I : instructions(F))
+        if (auto *Call = dyn_cast<CallBase>(&I); Call && isNamedCall(*Call)) Calls.push_back(Call);
+      if (Calls.empty()) return;
+      for (CallBase *Call : Calls) {
+        InlineFunctionInfo Info;
+        (void)InlineFunction(*Call, Info);
+      }
+      simplify(F);
+    }
+  }
 
   void visit(Instruction &I) {
     if (isa<LoadInst, StoreInst>(I) && !I.isAtomic())
@@ -95,14 +124,33 @@ private:
     return false;
   }
 
+  static bool hasName(const ObjectName &Object, const std::string &Name) {
+    return Name == Object.Text || is_contained(Object.Parts, Name);
+  }
+
+  /// Reports show the standard library's accesses at the user's line, so a line stands for them
+  /// too.
+  bool isNamedCall(const CallBase &Call) {
+    const Function *Callee = Call.getCalledFunction();
+    if (!Callee || Callee->isDeclaration() || !Callee->getSubprogram() ||
+        Callee == Call.getFunction())
+      return false;
+    return any_of(Options.AssumeRelaxed, [&](const std::string &Name) {
+      if (!Files.isUsers(Callee->getSubprogram()->getFile()) && isOnLine(Call, Name)) return true;
+      return any_of(Call.args(), [&](const Value *Argument) {
+        return Argument->getType()->isPointerTy() &&
+               hasName(nameObject(Argument, 1, Call.getDataLayout(), Files), Name);
+      });
+    });
+  }
+
   bool isChosen(const Instruction &I, const Value *Address, uint64_t Size) {
     if (isPrivate(Address)) return false;
     bool Chosen = Options.VolatileAsRelaxed && I.isVolatile();
     if (!Options.AssumeRelaxed.empty()) {
       ObjectName Object = nameObject(Address, Size, I.getDataLayout(), Files);
       for (const std::string &Name : Options.AssumeRelaxed) {
-        if (Name != Object.Text && !is_contained(Object.Parts, Name) && !isOnLine(I, Name))
-          continue;
+        if (!hasName(Object, Name) && !isOnLine(I, Name)) continue;
         Chosen = true;
         (Size && Size <= MaxSplitSize ? Converted : Matched).insert(Name);
       }
@@ -120,10 +168,7 @@ private:
     if ((ValueType->isIntOrPtrTy() || ValueType->isFloatingPointTy()) && isPowerOf2_64(Size) &&
         Size <= 8 && Size <= Shared.Alignment.value() &&
         Layout.typeSizeEqualsStoreSize(ValueType)) {
-      if (Load)
-        Load->setAtomic(AtomicOrdering::Monotonic);
-      else
-        cast<StoreInst>(I).setAtomic(AtomicOrdering::Monotonic);
+      makeRelaxed(I);
       return;
     }
     AllocaInst *Copy =
@@ -167,6 +212,8 @@ private:
 Error assumeRelaxed(Module &M, const InstrumentOptions &Options, DebugFiles &Files) {
   if (!Options.VolatileAsRelaxed && Options.AssumeRelaxed.empty()) return Error::success();
   Relaxer Relax(Options, Files);
+  for (Function &F : M)
+    if (!F.hasFnAttribute(SupportAttribute)) Relax.inlineNamedCalls(F);
   for (Function &F : M)
     if (!F.hasFnAttribute(SupportAttribute))
       for (Instruction &I : make_early_inc_range(instructions(F))) Relax.visit(I);

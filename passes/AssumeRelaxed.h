@@ -7,6 +7,9 @@
 
 namespace unfence {
 
+/// Marks the accesses that became atomic. They have no order in the source, so they are no sites.
+constexpr const char *AssumedMetadata = "unfence.assumed";
+
 /// Fails if a name matches no access.
 llvm::Error assumeRelaxed(llvm::Module &M, const InstrumentOptions &Options, DebugFiles &Files);
 

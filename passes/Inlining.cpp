@@ -61,12 +61,6 @@ bool foldConstants(Function &F) {
   return EliminateUnreachableBlocks(F) || Changed;
 }
 
-void simplify(Function &F) {
-  while (promoteLocals(F)) continue;
-  while (foldConstants(F)) continue;
-  for (BasicBlock &Block : make_early_inc_range(F)) MergeBlockIntoPredecessor(&Block);
-}
-
 class Inliner {
 public:
   Inliner(const std::vector<SourceRecord> &Records, DebugFiles &Files) : Files(Files) {
@@ -85,10 +79,11 @@ public:
         if (Wrappers.contains(Call->getCalledFunction())) Calls.push_back(Call);
     for (CallBase *Call : Calls) {
       run(*Call->getCalledFunction());
-      // A recursive call stays a call, and its order is then no constant.
-      if (!Finished.contains(Call->getCalledFunction())) continue;
       InlineFunctionInfo Info;
-      (void)InlineFunction(*Call, Info);
+      // A callee that is unfinished is recursive.
+      if (Finished.contains(Call->getCalledFunction()) && InlineFunction(*Call, Info).isSuccess())
+        continue;
+      if (Call->getDebugLoc()) Kept.insert(Files.positionOf(*Call->getDebugLoc()));
     }
     simplify(F);
     Finished.insert(&F);
@@ -109,6 +104,11 @@ public:
       });
   }
 
+  /// Whether a call on this path is still a call, behind which the order is no constant.
+  bool isCut(const CallPath &Path) const {
+    return any_of(Path, [&](const DebugPosition &At) { return Kept.contains(At); });
+  }
+
 private:
   bool isWrapper(const Function &F) {
     const DISubprogram *Program = F.getSubprogram();
@@ -125,17 +125,33 @@ private:
   DebugFiles &Files;
   /// The places where a function hands on an order that it was given.
   std::set<DebugPosition> InWrappers;
+  /// The calls of wrappers that could not be inlined.
+  std::set<DebugPosition> Kept;
   SetVector<Function *> Wrappers;
   DenseSet<Function *> Started, Finished;
 };
 
 } // namespace
 
-void exposeAtomics(Module &M, const std::vector<SourceRecord> &Records, DebugFiles &Files) {
+void simplify(Function &F) {
+  while (promoteLocals(F)) continue;
+  while (foldConstants(F)) continue;
+  for (BasicBlock &Block : make_early_inc_range(F)) MergeBlockIntoPredecessor(&Block);
+}
+
+void exposeAtomics(Module &M, std::vector<SourceRecord> &Records, DebugFiles &Files) {
   Inliner Inline(Records, Files);
   Inline.findWrappers(M);
   for (Function &F : M) Inline.run(F);
   Inline.eraseUnusedWrappers();
+  for (SourceRecord &Record : Records)
+    for (OperationRecord &Operation : Record.Operations)
+      if (!Operation.Info.Rules.Pinned &&
+          any_of(Operation.Paths, [&](const CallPath &Path) { return Inline.isCut(Path); })) {
+        Operation.Info.Rules.Pinned = true;
+        Operation.Info.Obstacle = "this order passes through a function that cannot be inlined";
+        Operation.Info.Rewrites.clear();
+      }
 }
 
 } // namespace unfence

@@ -93,15 +93,9 @@ Expected<ProgramInfo> instrument(Module &M, const InstrumentOptions &Options) {
   ProgramInfo Info;
   DebugFiles Files;
   exposeAtomics(M, *Records, Files);
+  if (Error Failure = assumeRelaxed(M, Options, Files)) return Failure;
   std::vector<AtomicAccess> Accesses = findAtomics(M);
   tieToSites(Accesses, std::move(*Records), Files, Info);
-
-  // The accesses that become atomic here have no order in the source, so they come after sites.
-  DenseSet<Instruction *> Written;
-  for (const AtomicAccess &Access : Accesses) Written.insert(Access.At);
-  if (Error Failure = assumeRelaxed(M, Options, Files)) return Failure;
-  for (const AtomicAccess &Access : findAtomics(M))
-    if (!Written.contains(Access.At)) Accesses.push_back(Access);
 
   // Naming an object follows loads, so it comes before any is replaced.
   PointTable Points(Info, Files);

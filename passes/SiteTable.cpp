@@ -1,7 +1,7 @@
 // Ties atomic instructions to the orders in the source that govern them.
 #include "passes/SiteTable.h"
 
-#include "passes/Instrument.h"
+#include "passes/AssumeRelaxed.h"
 
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/Module.h"
@@ -68,7 +68,7 @@ public:
   }
 
   void tie(AtomicAccess &Access) {
-    if (Access.IsThreadLocal) return;
+    if (Access.IsThreadLocal || Access.At->hasMetadata(AssumedMetadata)) return;
     const DILocation *Frame = Access.At->getDebugLoc();
     for (const DILocation *At = Frame; At; At = At->getInlinedAt())
       FilesWithAtomics.insert(Files.locationOf(*At).File);

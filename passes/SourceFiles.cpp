@@ -19,9 +19,9 @@ FileKind kindOfFile(std::string_view FullPath) {
   bool IsCxxLibrary = Path.contains("/include/c++/") || Path.contains("-linux-gnu/c++/");
   bool IsCompilers = Path.contains("/lib/clang/") || Path.contains("/lib/gcc/");
   if (IsCxxLibrary || IsCompilers) {
-    if (Name == "atomic_wait.h" || Name == "atomic_sync.h") return FileKind::WaitHeader;
+
     bool IsAtomic = Name == "atomic" || Name == "atomic_base.h" || Name == "stdatomic.h" ||
-                    Folder.ends_with("/__atomic");
+                    (Folder.ends_with("/__atomic") && Name != "atomic_sync.h");
     return IsAtomic ? FileKind::AtomicHeader : FileKind::Library;
   }
   bool IsCLibrary = Path.starts_with("/usr/include/") && Path.contains("-linux-gnu/bits/");

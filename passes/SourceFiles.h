@@ -11,7 +11,7 @@ enum class FileKind {
   User,         ///< Third-party libraries too.
   Library,      ///< The standard library, or unfence itself.
   AtomicHeader, ///< Implements `<atomic>`, `<stdatomic.h>` or Boost.Atomic.
-  WaitHeader,   ///< Implements waiting on an atomic.
+
 };
 
 /// `Path` is absolute.

@@ -53,8 +53,12 @@ public:
       return true;
     }
     if (isa<CallExpr>(E)) Instantiated.insert(E->getEndLoc());
-    for (SourceOperation &Operation : Finder.operationsOf(*E))
-      Operations.push_back(std::move(Operation));
+    std::vector<SourceOperation> Found = Finder.operationsOf(*E);
+    if (Found.empty() && isa<CallExpr, UnaryOperator, BinaryOperator>(E)) {
+      const auto *Operator = dyn_cast<CXXOperatorCallExpr>(E);
+      Plain.insert(Operator ? Operator->getOperatorLoc() : E->getExprLoc());
+    }
+    llvm::append_range(Operations, Found);
     return true;
   }
   // NOLINTEND(readability-identifier-naming)
@@ -168,6 +172,9 @@ private:
   }
 
   const char *obstacleAround(const SourceOperation &Source) {
+    if (!isWritten(Source.Order) && Source.Form != SourceOperation::Syntax::Conversion &&
+        Plain.contains(Source.Name))
+      return "another instance of this code is no atomic operation";
     for (const Expr *Part : editedParts(Source)) {
       Location Begin = Part->getBeginLoc();
       if (Part != Source.Object && Dependent.contains(Begin))
@@ -315,6 +322,8 @@ private:
   llvm::DenseSet<const Stmt *> Discarded, Statements, Results;
   /// Where arguments begin that depend on a template's, and where resolved calls end.
   llvm::DenseSet<Location> Dependent, Instantiated;
+  /// The names and operators of the expressions that are no atomic operation.
+  llvm::DenseSet<Location> Plain;
   /// For a place in a file, where the expressions that it expands to begin.
   llvm::DenseMap<Location, std::set<Location>> Expansions;
   /// Those of the expansions that belong to an operation.

@@ -32,6 +32,14 @@ struct Picky {
 // CHECK: templates.cpp:[[#@LINE+1]]:{{.*}} pinned: the function that takes this order does more
 template <typename T> int either(T &a) { return a.load(std::memory_order_acquire); }
 
+struct Dummy {
+  struct {
+    int load() { return 0; }
+  } value;
+};
+// CHECK: templates.cpp:[[#@LINE+1]]:{{.*}} pinned: another instance of this code is no atomic operation
+template <typename T> int member(T &a) { return a.value.load(); }
+
 struct Base {
   virtual int get(std::memory_order order) { return x.load(order); }
 };
@@ -43,6 +51,8 @@ inline int late(int n = 0, std::memory_order order = std::memory_order_seq_cst) 
 void test(Box<int> &a, Box<long> &b, Box<double> &c, Picky p, Base &base, int e) {
   a.get(), b.get(), a.add(), c.add();
   given<std::memory_order_acquire>(), traits<Traits>(), either(x), either(p);
+  Dummy dummy;
+  member(a), member(dummy);
   // CHECK: templates.cpp:[[#@LINE+1]]:{{.*}} pinned: a virtual function takes this order
   base.get(std::memory_order_acquire);
   // CHECK-COUNT-2: templates.cpp:[[#@LINE+1]]:{{.*}} pinned: a wrapper chooses the failure order
