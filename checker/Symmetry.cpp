@@ -3,18 +3,34 @@
 
 namespace unfence {
 
-constexpr uint8_t Compared = 1, WrittenOutOfOrder = 2;
+constexpr uint8_t Compared = 1, OnCycle = 2;
+
+/// Whether a new write closes a cycle in program order, reads-from and modification order.
+static bool closesCycle(const Graph &G, const Event &Write) {
+  if (Write.Slot == G.location(Write.Location).Writes.size()) return false;
+  const Event &Successor = G[G.writeAt(Write.Location, Write.Slot + 1)];
+  Clock Reached = Write.Prefix;
+  for (Clock Followed; Followed != Reached && !Successor.isIn(Reached);) {
+    for (unsigned I = 0; I < G.numThreads(); ++I) {
+      const auto T = ThreadId(I);
+      for (unsigned Index = Followed[T]; Index < Reached[T]; ++Index)
+        if (const Event &E = G[G.events(T)[Index]]; E.Kind == EventKind::Write && E.Slot > 1)
+          Reached.join(G[G.writeAt(E.Location, E.Slot - 1)].Prefix);
+      Followed.set(T, Reached[T]);
+    }
+  }
+  return Successor.isIn(Reached);
+}
 
 void Symmetry::mark(LocationId L, uint8_t Flag) {
   if (indexOf(L) >= Flags.size()) Flags.resize(indexOf(L) + 1);
   Flags[indexOf(L)] |= Flag;
-  Unsound |= Flags[indexOf(L)] == (Compared | WrittenOutOfOrder);
+  Unsound |= Flags[indexOf(L)] == (Compared | OnCycle);
 }
 
 void Symmetry::relateEnabled(Graph &G, EventId Added) {
   Event &E = G[Added];
-  if (E.Kind == EventKind::Write && E.Slot < G.location(E.Location).Writes.size())
-    mark(E.Location, WrittenOutOfOrder);
+  if (E.Kind == EventKind::Write && closesCycle(G, E)) mark(E.Location, OnCycle);
 
   EventId OtherId = NoEvent;
   if (E.Kind != EventKind::Start)
@@ -29,7 +45,9 @@ void Symmetry::relateEnabled(Graph &G, EventId Added) {
     Unsound = true;
     return;
   }
-  E.Prefix.join(Other.Prefix);
+  // A revisit must not keep half of a read-modify-write.
+  const bool IsHalf = Other.Kind == EventKind::Read && Other.Exclusive;
+  E.Prefix.join(IsHalf ? G[G.events(Other.Thread)[Other.Index + 1]].Prefix : Other.Prefix);
   const bool Shared = E.isAccess() && E.Location == Other.Location;
   if (Shared) mark(E.Location, Compared);
   // Tied threads that access different locations are each in memory that only they know.

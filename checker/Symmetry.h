@@ -15,8 +15,8 @@ namespace unfence {
 /// depending on its counterpart, so that no revisit keeps one and loses the other.
 ///
 /// As in SPORE (PLDI 2024), those dependencies must not close a cycle. They cannot if program
-/// order, reads-from and the modification order of the compared locations have none, which holds
-/// while each write there goes last. Otherwise the reduction declares itself unsound.
+/// order, reads-from and the modification order of the compared locations have none. If a write
+/// there closes one, the reduction declares itself unsound.
 class Symmetry {
 public:
   Symmetry(const Program &Code, bool Enabled) : Code(Code), Enabled(Enabled) {}
@@ -67,7 +67,7 @@ private:
   void mark(LocationId L, uint8_t Flag);
 
   const Program &Code;
-  /// For each location, whether siblings were compared there and whether a write was not last.
+  /// For each location, whether siblings were compared there and whether a write closed a cycle.
   std::vector<uint8_t> Flags;
   bool Enabled;
   bool Unsound = false;

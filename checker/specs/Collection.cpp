@@ -18,6 +18,8 @@ enum class Discipline : uint8_t { Queue, Stack, Bag };
 struct Items {
   std::array<uint8_t, MaxPrefilled + MaxCalls - 1> Held{};
   uint8_t Size = 0;
+  /// The pops that have taken an item.
+  CallSet Popped = 0;
 };
 
 class CollectionSpec final : public SequentialSpec<Items> {
@@ -31,6 +33,8 @@ public:
     for (const auto &[Option, Number] : Library.SpecOptions) {
       if (Option == "may_fail")
         MayFail = true;
+      else if (Option == "stale_full")
+        StaleFull = true;
       else if (Option != "capacity")
         return Name + "() has no option '" + Option + "'";
       else if (Number < 1)
@@ -38,6 +42,7 @@ public:
       else
         Capacity = Number;
     }
+    if (StaleFull && !Capacity) return "stale_full() needs a capacity()";
     return std::nullopt;
   }
 
@@ -81,7 +86,7 @@ public:
 
   [[nodiscard]] std::string describe() const override {
     return Name + "()" + (Capacity ? ".capacity(" + std::to_string(*Capacity) + ")" : "") +
-           (MayFail ? ".may_fail()" : "");
+           (StaleFull ? ".stale_full()" : "") + (MayFail ? ".may_fail()" : "");
   }
 
   bool forEachInstance(const Client &Shape,
@@ -105,6 +110,13 @@ private:
   }
 
   [[nodiscard]] bool isFull(const Items &S) const { return Capacity && S.Size >= *Capacity; }
+  /// With `stale_full`, a push need not know of a pop unless the client orders it after that pop.
+  [[nodiscard]] bool looksFull(const Items &S, const History &H, unsigned Call) const {
+    int64_t Seen = S.Size;
+    forEachCall(StaleFull ? S.Popped : 0,
+                [&](unsigned Taker) { Seen += !H.Precedes(Taker, Call); });
+    return Capacity && Seen >= *Capacity;
+  }
   static bool failed(const Returned &Result) {
     return Result.What == Returned::Kind::Empty ||
            (Result.What == Returned::Kind::Bool && Result.Number == 0);
@@ -120,7 +132,7 @@ private:
 
   bool step(Items &S, const History &H, unsigned Call) const override {
     const bool Pushes = H.Calls[Call].Op == Push;
-    if (failed(H.Results[Call])) return MayFail || (Pushes ? isFull(S) : S.Size == 0);
+    if (failed(H.Results[Call])) return MayFail || (Pushes ? looksFull(S, H, Call) : S.Size == 0);
     if (Pushes) {
       if (isFull(S)) return false;
       S.Held[S.Size++] = Call;
@@ -131,6 +143,7 @@ private:
     for (unsigned I = Takes == Discipline::Stack ? S.Size - 1 : 0; I < End; ++I) {
       if (!receives(H, Call, S.Held[I])) continue;
       std::shift_left(S.Held.begin() + I, S.Held.begin() + S.Size--, 1);
+      S.Popped |= only(Call);
       return true;
     }
     return false;
@@ -138,6 +151,17 @@ private:
 
   [[nodiscard]] bool blocks(const Items &S, const History &H, unsigned Call) const override {
     return H.Calls[Call].Op == Push ? PushBlocks && isFull(S) : PopBlocks && S.Size == 0;
+  }
+
+  [[nodiscard]] CallMatrix sensitiveEdges(const History &H) const override {
+    CallMatrix Edges;
+    forEachCall(StaleFull ? H.Finished : 0, [&](unsigned Call) {
+      if (H.Calls[Call].Op != Push || !failed(H.Results[Call])) return;
+      forEachCall(H.Finished, [&](unsigned Taker) {
+        if (H.Results[Taker].What == Returned::Kind::Int) Edges.add(Taker, Call);
+      });
+    });
+    return Edges;
   }
 
   /// A push comes before its pop. In a queue, pushes are in the order of their pops, and one
@@ -177,7 +201,7 @@ private:
   std::string Name;
   Discipline Takes;
   std::optional<int64_t> Capacity;
-  bool MayFail = false;
+  bool MayFail = false, StaleFull = false;
   unsigned Push = NoOp, Pop = NoOp;
   bool PushBlocks = false, PopBlocks = false;
   std::vector<int64_t> Prefilled;

@@ -13,7 +13,7 @@ public:
   std::optional<CallMatrix> explain(const History &H, const CallMatrix &Wanted) final {
     if (!linearise(H, H.Precedes | Wanted) && (Wanted.empty() || !linearise(H, H.Precedes)))
       return std::nullopt;
-    return Found;
+    return Found.without(sensitiveEdges(H));
   }
 
 protected:
@@ -22,6 +22,8 @@ protected:
   /// A pending call may have any result.
   virtual bool step(State &S, const History &H, unsigned Call) const = 0;
   [[nodiscard]] virtual bool blocks(const State &S, const History &H, unsigned Call) const = 0;
+  /// The edges of `History::Precedes` that `step` looks at, and could reject a history for.
+  [[nodiscard]] virtual CallMatrix sensitiveEdges(const History & /*H*/) const { return {}; }
   /// Adds edges that every legal history that extends `Order` has, or returns false if there is
   /// no such history. Only an aid to the search.
   virtual bool deduce(const History & /*H*/, CallMatrix & /*Order*/) const { return true; }

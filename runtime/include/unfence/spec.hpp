@@ -42,6 +42,9 @@ public:
   [[nodiscard]] constexpr collection capacity(long long items) const {
     return with("capacity", items);
   }
+  /// A push may still find it full after a pop has made room, unless the client orders the push
+  /// after that pop. This is what a ring buffer with acquire and release orders gives.
+  [[nodiscard]] constexpr collection stale_full() const { return with("stale_full"); }
   /// A push may return false, and a pop nothing, without cause.
   [[nodiscard]] constexpr collection may_fail() const { return with("may_fail"); }
 };
