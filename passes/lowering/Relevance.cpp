@@ -78,10 +78,10 @@ InstructionSet findRelevantInstructions(Function &F, const LoopInfo &Loops) {
   }
 
   PostDominatorTree PostDominators(F);
-  // Post-dominance says nothing about the branches from which no exit can be reached.
-  for (DomTreeNode *End : PostDominators.getRootNode()->children())
-    if (!succ_empty(End->getBlock()))
-      for (const DomTreeNode *Node : depth_first(End)) Mark(Node->getBlock()->getTerminator());
+  // Post-dominance says nothing about the branches of a cycle that has no way out.
+  for (BasicBlock *End : PostDominators.roots())
+    if (!succ_empty(End))
+      for (BasicBlock *Block : depth_first(End)) Mark(Block->getTerminator());
 
   SmallPtrSet<BasicBlock *, 32> Reached;
   while (!Pending.empty()) {

@@ -8,6 +8,7 @@ set(Sources
   Memory.cpp
   Output.cpp
   Process.cpp
+  SharedPtr.cpp
   StandardErrors.cpp
   StdString.cpp
   StdThread.cpp

@@ -12,21 +12,23 @@ using namespace unfence::support;
 namespace {
 
 struct Futex {
-  const int *Word; ///< Null while the entry is free.
+  const void *Word; ///< Null while the entry is free.
   WaitQueue Queue;
+  /// libstdc++'s `__waiter_pool_base`, which holds a futex word for atomics of other sizes.
+  alignas(64) char WaiterPool[128];
 };
 
-Futex Futexes[32];
+Futex Futexes[128];
 
-Futex &futexAt(const int *Word) {
+Futex &futexAt(const void *Word) {
   for (Futex &Entry : Futexes) {
-    const int *Owner = nullptr;
+    const void *Owner = nullptr;
     if (__atomic_compare_exchange_n(&Entry.Word, &Owner, Word, false, __ATOMIC_RELAXED,
                                     __ATOMIC_RELAXED) ||
         Owner == Word)
       return Entry;
   }
-  unsupported("more than 32 futexes");
+  unsupported("more than 128 futexes");
 }
 
 long wait(const int *Word, int Expected, const timespec *Deadline) {
@@ -68,6 +70,20 @@ long futex(va_list Arguments) {
 }
 
 } // namespace
+
+// These replace inline functions of libstdc++. Its waiters share 16 pools, so a notification for
+// one atomic could hide a missing one for another.
+void *waiterPoolFor(const void *) __asm__("_ZNSt8__detail18__waiter_pool_base6_S_forEPKv");
+void *waiterPoolFor(const void *Atomic) { return futexAt(Atomic).WaiterPool; }
+
+// It also skips the wake if a count shows no waiter. In the C++ model that test can miss one unless
+// the value was stored with `seq_cst`, which the standard does not require of the caller.
+bool hasWaiters(const void *) __asm__("_ZNKSt8__detail18__waiter_pool_base10_M_waitingEv");
+bool hasWaiters(const void *) { return true; }
+void countWaiter(void *) __asm__("_ZNSt8__detail18__waiter_pool_base13_M_enter_waitEv");
+void countWaiter(void *) {}
+void discountWaiter(void *) __asm__("_ZNSt8__detail18__waiter_pool_base13_M_leave_waitEv");
+void discountWaiter(void *) {}
 
 extern "C" long syscall(long Number, ...) noexcept {
   if (Number == SYS_gettid) return gettid();

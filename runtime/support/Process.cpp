@@ -58,6 +58,7 @@ int unfence::support::failWith(int Error) {
 
 extern "C" {
 
+void *__dso_handle;
 /// While this is set, libstdc++ skips the atomics of `shared_ptr`.
 char __libc_single_threaded = 0;
 

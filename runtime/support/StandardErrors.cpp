@@ -83,10 +83,6 @@ void __glibcxx_assert_fail(const char *, int, const char *, const char *Conditio
   unfence::support::fail("assertion failed: ", Condition);
 }
 
-bool _Sp_make_shared_tag::_S_eq(const type_info &Type) noexcept {
-  return Type == typeid(_Sp_make_shared_tag);
-}
-
 } // namespace std
 
 extern "C" {
