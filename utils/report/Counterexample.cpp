@@ -88,6 +88,18 @@ std::string describeEffect(const DescribedStep &Entry) {
   return Text;
 }
 
+/// Drops the folder, unless the trace has two files of that name.
+std::string shortPlace(SourceLocation Where, const DescribedTrace &Trace) {
+  auto NameOf = [](std::string_view Path) { return Path.substr(Path.rfind('/') + 1); };
+  auto Clashes = [&](const SourceLocation &Other) {
+    return Other.File != Where.File && NameOf(Other.File) == NameOf(Where.File);
+  };
+  if (std::ranges::none_of(Trace.Steps, Clashes, [](const auto &S) { return S.Place.Where; }) &&
+      std::ranges::none_of(Trace.Objects, Clashes, &DescribedObject::Origin))
+    Where.File = std::string(NameOf(Where.File));
+  return fileAndLine(Where);
+}
+
 void printExecution(Printer &Out, const Violation &Failure, const DescribedTrace &Trace) {
   Out.diagnostic({}, Severity::Note, "the execution");
   const std::vector<bool> Shown = stepsToShow(Failure.Trace);
@@ -106,13 +118,13 @@ void printExecution(Printer &Out, const Violation &Failure, const DescribedTrace
         {{(Step.Culprit ? "> #" : "  #") + std::to_string(I + 1),
           Step.Call ? identify(Failure.Calls, *Step.Call) : nameOf(Step.Thread),
           std::string(Entry.Action) + (Entry.Order.empty() ? "" : " ") + std::string(Entry.Order),
-          Entry.Object, describeEffect(Entry), fileAndLine(Entry.Place.Where)},
+          Entry.Object, describeEffect(Entry), shortPlace(Entry.Place.Where, Trace)},
          Step.Culprit ? Style::Bold : Style::Plain});
   }
   printTable(Out, Rows);
   for (const DescribedObject &Object : Trace.Objects)
     Out.line("  " + Object.Name + " is " + Object.Description +
-             (Object.Origin.File.empty() ? "" : " at " + fileAndLine(Object.Origin)));
+             (Object.Origin.File.empty() ? "" : " at " + shortPlace(Object.Origin, Trace)));
 }
 
 bool sameLine(const SourceLocation &A, const SourceLocation &B) {

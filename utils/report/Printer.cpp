@@ -26,7 +26,8 @@ std::string expandTabs(std::string_view Bytes) {
 struct MarkedLine {
   std::string_view Text;
   size_t Start = 0; ///< The offset of `Text` in the file.
-  std::string Marks, Fixes;
+  std::string Marks;
+  std::vector<const TextEdit *> Edits;
 
   size_t columnOf(size_t Offset) const {
     return widthOf(expandTabs(Text.substr(0, std::max(Offset, Start) - Start)));
@@ -39,11 +40,19 @@ struct MarkedLine {
   }
 
   void add(const TextEdit &Edit) {
-    const size_t Column = columnOf(Edit.Offset), Used = widthOf(Fixes);
-    mark(Column, columnOf(Edit.Offset + Edit.Length), '~');
-    if (Edit.Text.empty()) return;
-    Fixes.append(Used != 0 && Column <= Used ? 1 : Column - Used, ' ');
-    Fixes += Edit.Text;
+    mark(columnOf(Edit.Offset), columnOf(Edit.Offset + Edit.Length), '~');
+    Edits.push_back(&Edit);
+  }
+
+  /// One new text goes under its place. Several would run into one another, so they show as the
+  /// whole new line.
+  std::string fixes() const {
+    if (Edits.empty()) return "";
+    if (Edits.size() == 1) return std::string(columnOf(Edits[0]->Offset), ' ') + Edits[0]->Text;
+    std::string New(Text);
+    for (auto It = Edits.rbegin(); It != Edits.rend(); ++It)
+      New.replace(std::min((*It)->Offset - Start, New.size()), (*It)->Length, (*It)->Text);
+    return expandTabs(New);
   }
 };
 
@@ -99,19 +108,19 @@ void Printer::excerpt(const SourceLocation &Where, std::span<const TextEdit> Edi
     const size_t Shown =
         Start == 0 && Text.starts_with(ByteOrderMark) ? ByteOrderMark.size() : Start;
     MarkedLine Line{Text.substr(Shown, End - Shown), Shown, {}, {}};
-    const bool Edited = Edit != Sorted.end() && Edit->first <= End;
     for (; Edit != Sorted.end() && Edit->first <= End; ++Edit) Line.add(*Edit->second);
     if (Number == Where.Line && Where.Column != 0) {
       const size_t Caret = Line.columnOf(Start + Where.Column - 1);
       Line.mark(Caret, Caret + 1, '^');
     }
-    if (Edited || Number == Where.Line) {
+    if (!Line.Edits.empty() || Number == Where.Line) {
       std::string Gutter = std::to_string(Number) + " | ";
       Gutter.insert(0, 8 - std::min<size_t>(8, Gutter.size()), ' ');
       write(Gutter).line(expandTabs(Line.Text));
       const std::string Blank = std::string(Gutter.size() - 2, ' ') + "| ";
       if (!Line.Marks.empty()) write(Blank).line(Line.Marks, Style::Green);
-      if (!Line.Fixes.empty()) write(Blank).line(Line.Fixes, Style::Green);
+      if (const std::string Fixes = Line.fixes(); Fixes.find_first_not_of(' ') != Fixes.npos)
+        write(Blank).line(Fixes, Style::Green);
     }
     Start = End + (Text.substr(End, 2) == "\r\n" ? 2 : 1);
   }

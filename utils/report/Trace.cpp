@@ -81,6 +81,11 @@ public:
     return AddressesNamed[Name] == 1 ? Name : Name + " (" + place(Address) + ")";
   }
 
+  std::string block(uint64_t Address) {
+    const MemoryObject *Object = objectAt(Address);
+    return Object && Object->Where == MemoryObject::Kind::Heap ? label(*Object) : place(Address);
+  }
+
   /// The object that holds the address, and the offset in it.
   std::string place(uint64_t Address) {
     if (const MemoryObject *Object = objectAt(Address))
@@ -187,7 +192,7 @@ DescribedTrace describeTrace(const Findings &Found, const Violation &Failure) {
     Entry.Place = Found.frame(Step.Point);
     if (Traits.HasOrder) Entry.Order = nameOf(Step.Order);
     if (namesThread(Step.What)) Entry.Object = nameOf(Step.Other);
-    if (namesBlock(Step.What)) Entry.Object = Names.place(Step.Address);
+    if (namesBlock(Step.What)) Entry.Object = Names.block(Step.Address);
     if (namesLocation(Step.What)) Entry.Object = Names.location(Step.Address);
     if (Traits.Reads) Entry.Read = Names.value(Step, Step.Read);
     if (Traits.Writes) Entry.Written = Names.value(Step, Step.Written);
