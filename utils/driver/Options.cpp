@@ -1,6 +1,8 @@
 // Declares each option once, with its help, default and validation.
 #include "utils/driver/Options.h"
 
+#include "checker/CallMatrix.h"
+#include "runtime/AddressSpace.h"
 #include "utils/driver/CompilationDatabase.h"
 
 #include <boost/program_options.hpp>
@@ -19,7 +21,6 @@ namespace po = boost::program_options;
 namespace {
 
 constexpr unsigned HelpWidth = 100;
-constexpr unsigned MaxCalls = 32;
 constexpr double MaxSeconds = 1e9;
 
 constexpr const char *Usage = R"(usage: unfence check FILE... [options] [-- compiler flags]
@@ -161,11 +162,14 @@ po::options_description limitOptions(Command &Parsed) {
   };
   Group.add_options()("timeout", textValue("SECONDS", AcceptTimeout),
                       "stop after this long and report what was established");
-  addNumber(Group, "max-events", Limit.MaxEvents, 1, 1'000'000, "atomic operations of one thread");
+  addNumber(Group, "max-events", Limit.MaxEvents, 1, MaxEventsPerThread,
+            "atomic operations of one thread");
   addNumber(Group, "max-steps", Limit.MaxSteps, 1, INT64_MAX,
             "loop iterations between two atomic operations");
-  addNumber(Group, "max-heap", Limit.MaxHeapMiB, 1, 65'536, "MiB that one thread allocates");
-  addNumber(Group, "max-stack", Limit.MaxStackKiB, 64, 1'048'576, "KiB of stack for one thread");
+  addNumber(Group, "max-heap", Limit.MaxHeapMiB, 1, AddressSpace::MaxHeapMiB,
+            "MiB that one thread allocates");
+  addNumber(Group, "max-stack", Limit.MaxStackKiB, 64, AddressSpace::MaxStackKiB,
+            "KiB of stack for one thread");
   addNumber(Group, "max-spurious", Limit.MaxSpurious, 0, 1000,
             "spurious failures of weak compare-exchanges in one thread");
   return Group;

@@ -145,10 +145,13 @@ void printViolation(Printer &Out, const Findings &Found, const Violation &Failur
   const DescribedTrace Trace = describeTrace(Found, Failure);
   for (const DescribedStep &Entry : Trace.Steps) {
     if (!Entry.Step->Culprit || Entry.Place.Where.File.empty()) continue;
+    std::string Who = nameOf(Entry.Step->Thread);
+    if (!Entry.Place.Function.empty() && Entry.Place.Function != Who)
+      Who += " in " + Entry.Place.Function;
+    const char *Link = Entry.Step->What == TraceStep::Kind::Wait ? " on " : " of ";
     Out.diagnostic(Entry.Place.Where, Severity::Note,
-                   std::string(Entry.Action) + (Entry.Object.empty() ? "" : " of " + Entry.Object) +
-                       " by " + nameOf(Entry.Step->Thread) +
-                       (Entry.Place.Function.empty() ? "" : " in " + Entry.Place.Function));
+                   Who + ": " + std::string(Entry.Action) +
+                       (Entry.Object.empty() ? "" : Link + Entry.Object));
     if (!sameLine(Entry.Place.Where, Where)) Out.excerpt(Entry.Place.Where);
   }
   if (!Failure.Calls.empty()) printClient(Out, Failure);
