@@ -1,5 +1,5 @@
 // Tells the runtime when the program orders or hashes addresses, which can break the symmetry
-// between threads. Integers are followed through registers, calls and returns, but not memory.
+// between threads. Any word that may hold an address is reported: the runtime knows which do.
 #include "passes/lowering/Steps.h"
 
 #include "llvm/ADT/SetVector.h"
@@ -29,7 +29,8 @@ static AddressUse classifyMask(const APInt &Mask) {
   const APInt Kept = Mask.zextOrTrunc(AddressBits);
   if (Kept.ult(MaxAlignment) && (Kept.isMask() || Kept.ult(alignof(std::max_align_t))))
     return AddressUse::Harmless;
-  return Kept.popcount() >= AddressBits / 2 ? AddressUse::Carries : AddressUse::Hashes;
+  // Rounding down keeps the high bits.
+  return Kept.countl_one() >= AddressBits / 2 ? AddressUse::Carries : AddressUse::Hashes;
 }
 
 static AddressUse classifyAddressUse(const Instruction &I, const Use &Address) {
@@ -54,14 +55,12 @@ static AddressUse classifyAddressUse(const Instruction &I, const Use &Address) {
   case Instruction::Xor:
     return Other ? AddressUse::Carries : AddressUse::Hashes;
   case Instruction::Trunc:
-    return classifyMask(APInt::getAllOnes(I.getType()->getScalarSizeInBits())) ==
-                       AddressUse::Harmless ||
-                   I.getType()->getScalarSizeInBits() >= AddressBits
-               ? AddressUse::Harmless
-               : AddressUse::Hashes;
+    return classifyMask(APInt::getAllOnes(I.getType()->getScalarSizeInBits()));
   case Instruction::LShr:
   case Instruction::AShr:
-    return Other && Other->getValue().uge(AddressBits) ? AddressUse::Harmless : AddressUse::Hashes;
+    if (!Other || Other->getValue().ult(AddressBits)) return AddressUse::Hashes;
+    // Either the upper word of a pair, or a tag.
+    return Other->equalsInt(64) ? AddressUse::Carries : AddressUse::Harmless;
   case Instruction::URem:
   case Instruction::SRem:
     return Other && Other->getValue().isPowerOf2() && Other->getValue().ule(MaxAlignment)
@@ -88,12 +87,28 @@ static bool pointIntoOneObject(const Value *Left, const Value *Right) {
   return all_equal(Objects);
 }
 
-/// Returns the integers that hold an address, and collects the uses that hash one.
+/// Whether this integer is an address, or is a word that comes from where one may have been put.
+static bool mayIntroduceAddress(const Instruction &I) {
+  if (!I.getType()->isIntegerTy()) return false;
+  if (isa<PtrToIntInst>(I)) return true;
+  if (I.getType()->getIntegerBitWidth() < AddressBits) return false;
+  if (isAtomicHook(I)) {
+    const auto *Size = dyn_cast<ConstantInt>(I.getOperand(1));
+    return !Size || Size->uge(sizeof(uint64_t));
+  }
+  const auto *Call = dyn_cast<CallBase>(&I);
+  return isa<LoadInst, ExtractValueInst>(I) || (Call && !calleeOf(*Call));
+}
+
+/// Returns the integers that may hold an address, and collects the uses that hash one.
 static SetVector<Value *> followAddresses(Module &M, SmallVectorImpl<Use *> &Hashed) {
   SetVector<Value *> Addresses;
-  for (Function &F : M)
+  for (Function &F : M) {
+    for (Argument &Parameter : F.args())
+      if (Parameter.getType()->isIntegerTy(64) && F.hasAddressTaken()) Addresses.insert(&Parameter);
     for (Instruction &I : instructions(F))
-      if (isa<PtrToIntInst>(I) && I.getType()->isIntegerTy()) Addresses.insert(&I);
+      if (mayIntroduceAddress(I)) Addresses.insert(&I);
+  }
 
   for (size_t Next = 0; Next < Addresses.size(); ++Next)
     for (Use &Address : Addresses[Next]->uses()) {
@@ -140,7 +155,7 @@ void hookAddressUses(Module &M, Hooks &H) {
       Value *Left = I.getOperand(0);
       Value *Right = I.getOperand(1);
       // No choice of thread changes how an address compares with a constant.
-      if (isa<Constant>(Left) || isa<Constant>(Right) || !(IsAddress(Left) || IsAddress(Right)) ||
+      if (isa<Constant>(Left) || isa<Constant>(Right) || !IsAddress(Left) || !IsAddress(Right) ||
           pointIntoOneObject(Left, Right))
         continue;
       IRBuilder<> B(&I);

@@ -35,12 +35,16 @@ bool isAtomicHook(const Instruction &I) {
                         "__unfence_fence"});
 }
 
+bool isAddressHook(const Instruction &I) {
+  return callsAnyOf(I, {"__unfence_address_order", "__unfence_address_bits"});
+}
+
 bool isPrimitive(const Instruction &I) {
   const auto *Call = dyn_cast<CallBase>(&I);
   return Call && isRuntimeSymbol(Call->getCalledOperand()) && !isAtomicHook(I) &&
+         !isAddressHook(I) &&
          !callsAnyOf(I, {"__unfence_read", "__unfence_write", "__unfence_write_dead",
-                         "__unfence_dead_write_read", "__unfence_loop", "__unfence_step",
-                         "__unfence_address_order", "__unfence_address_bits"});
+                         "__unfence_dead_write_read", "__unfence_loop", "__unfence_step"});
 }
 
 CallInst *Hooks::call(IRBuilder<> &B, StringRef Name, ArrayRef<Value *> Arguments, Type *Result) {

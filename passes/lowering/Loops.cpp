@@ -167,7 +167,8 @@ private:
         if (auto *Store = dyn_cast<StoreInst>(&I)) return acceptDeadWrite(L, Mark, *Store, Loads);
         if (const std::optional<ByteRange> Read = loadedBy(I))
           Loads.emplace_back(&I, *Read);
-        else if (!isa<PHINode>(I) && !I.isDebugOrPseudoInst() && !isSafeToSpeculativelyExecute(&I))
+        else if (!isa<PHINode>(I) && !I.isDebugOrPseudoInst() && !isAddressHook(I) &&
+                 !isSafeToSpeculativelyExecute(&I))
           return;
       }
       Block = isa<BranchInst>(Block->getTerminator()) ? Block->getSingleSuccessor() : nullptr;

@@ -17,7 +17,8 @@ namespace unfence::lowering {
 
 /// Loads count, since they can race, and so does arithmetic that can trap.
 static bool hasEffect(const Instruction &I) {
-  if (isa<PHINode, BranchInst, SwitchInst>(I) || I.isDebugOrPseudoInst()) return false;
+  if (isa<PHINode, BranchInst, SwitchInst>(I) || I.isDebugOrPseudoInst() || isAddressHook(I))
+    return false;
   return I.mayReadOrWriteMemory() || !isSafeToSpeculativelyExecute(&I);
 }
 

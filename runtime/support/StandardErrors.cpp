@@ -37,7 +37,7 @@ __cow_string::__cow_string(const __cow_string &) noexcept = default;
 __cow_string::__cow_string(__cow_string &&) noexcept = default;
 __cow_string &__cow_string::operator=(const __cow_string &) noexcept = default;
 __cow_string &__cow_string::operator=(__cow_string &&) noexcept = default;
-__cow_string::~__cow_string() = default;
+__cow_string::~__cow_string() {} // NOLINT(modernize-use-equals-default)
 
 DEFINE_SIMPLE_ERROR(exception)
 DEFINE_SIMPLE_ERROR(bad_exception)

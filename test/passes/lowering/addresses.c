@@ -11,6 +11,10 @@ KEEP int ordered(char *a, char *b, char *c) { return (a < b) + ((uintptr_t)a < (
 // CHECK: call void @__unfence_address_bits(i64 %key)
 KEEP uintptr_t bucket(uintptr_t key) { return key % 13; }
 
+// CHECK-LABEL: define internal i32 @stored(
+// CHECK: call void @__unfence_address_order(
+KEEP int stored(uintptr_t *keys) { return keys[0] < __atomic_load_n(&keys[1], 0); }
+
 // CHECK-LABEL: define internal i64 @ordinary(
 KEEP uintptr_t ordinary(int *a, int *b, int count) {
   for (int *p = a; p < a + count; p++) *p = 0;
@@ -18,6 +22,6 @@ KEEP uintptr_t ordinary(int *a, int *b, int count) {
 }
 
 int main(int argc, char **argv) {
-  return ordered(argv[0], argv[1], argv[2]) + bucket((uintptr_t)argv + 8) +
+  return ordered(argv[0], argv[1], argv[2]) + bucket((uintptr_t)argv + 8) + stored((uintptr_t *)argv) +
          ordinary((int *)argv[0], (int *)argv[1], argc);
 }
