@@ -15,6 +15,7 @@
 #include "checker/Invariant.h"
 
 #include <algorithm>
+#include <bit>
 
 namespace unfence {
 
@@ -23,6 +24,10 @@ static bool blocksAtOnce(const Event &E) {
   // A loop that starts after the event spins whatever the event read.
   return E.Next.Kind == ActionKind::Assume ||
          (E.Next.Kind == ActionKind::Spin && E.Next.Argument <= E.Index);
+}
+
+static bool hasRevisited(const Graph &G, const Event &Write) {
+  return Write.Revisited != NoEvent && G.isLive(Write.Revisited);
 }
 
 Explorer::Explorer(Program &Code, Observer &Watcher, const Assignment &Orders, const Limits &Limit,
@@ -39,9 +44,7 @@ Explorer::Outcome Explorer::run() {
 }
 
 bool Explorer::canMove(ThreadId T) const {
-  if (G.events(T).empty()) return G.spawnOf(T) != NoEvent;
   const Event &Last = G.last(T);
-  if (Last.Kind == EventKind::End) return false;
   switch (Last.Next.Kind) {
   case ActionKind::Spin:
   case ActionKind::Assume:
@@ -60,21 +63,19 @@ bool Explorer::canMove(ThreadId T) const {
 }
 
 Ending Explorer::classify() const {
-  bool Unfinished = false;
+  if (G.runningThreads() == 0) return Ending::Complete;
   // Everything but the idle iterations.
   Clock Busy;
   for (unsigned I = 0; I < G.numThreads(); ++I) {
     const auto T = ThreadId(I);
     Busy.set(T, G.events(T).size());
     if (G.events(T).empty() || G.hasEnded(T)) continue;
-    Unfinished = true;
     const Wait *Waiting = G.currentWait(T);
     const ActionKind Blocked = Waiting ? Waiting->Blocked : G.last(T).Next.Kind;
     if (Blocked == ActionKind::Assume || Blocked == ActionKind::Halt) return Ending::Assumed;
     if (Blocked == ActionKind::Spin)
       Busy.set(T, Waiting ? Waiting->IterationStart : G.last(T).Next.Argument);
   }
-  if (!Unfinished) return Ending::Complete;
 
   // An iteration repeats for ever if only idle iterations have written since. Equal values would
   // not be enough: a lock is free again after its holder has changed the data.
@@ -94,14 +95,17 @@ Ending Explorer::classify() const {
 }
 
 void Explorer::visit() {
-  unsigned I = 0;
-  while (I < G.numThreads() && !canMove(ThreadId(I))) ++I;
-  if (I == G.numThreads()) {
+  // Threads start at once, so that few revisits lose a start and have to repeat it.
+  if (const uint32_t Unstarted = G.unstartedThreads(); Unstarted != 0)
+    return visitStep(G.addStart(ThreadId(std::countr_zero(Unstarted))));
+  uint32_t Candidates = G.runningThreads();
+  while (Candidates != 0 && !canMove(ThreadId(std::countr_zero(Candidates))))
+    Candidates &= Candidates - 1;
+  if (Candidates == 0) {
     Stopped |= !Watcher.finished(G, classify());
     return;
   }
-  const auto T = ThreadId(I);
-  if (G.events(T).empty()) return visitStep(G.addStart(T));
+  const auto T = ThreadId(std::countr_zero(Candidates));
   const Action &Next = G.last(T).Next;
   switch (Next.Kind) {
   case ActionKind::Load:
@@ -159,10 +163,17 @@ void Explorer::visitRead(ThreadId T) {
   const std::optional<Wait> Waiting = Current ? std::optional(*Current) : std::nullopt;
   const unsigned Floor = floorOf(T, L);
   const unsigned Latest = G.location(L).Writes.size();
+  // An update can take a write from another only by a revisit that loses the other, and with it
+  // the chain of updates that read from it. One that has itself revisited is never lost.
+  bool Taken = false;
   for (unsigned Slot = Latest + 1; Slot-- > Floor && !Stopped;) {
     const EventId Source = G.writeAt(L, Slot);
+    if (Slot < Latest) {
+      const Event &Rival = G[G.writeAt(L, Slot + 1)];
+      Taken = Rival.Exclusive && (Taken || hasRevisited(G, Rival) || Rival.isIn(G.last(T).Prefix));
+    }
     if (!Waiting || (Source != NoEvent && indexOf(Source) >= Waiting->Stamp))
-      readFrom({T, Source, std::nullopt});
+      readFrom({T, Source, std::nullopt, Taken});
     else if (Slot == Latest) // Still the write that made the thread wait.
       visitWait(T, Waiting->Blocked, Waiting->IterationStart);
   }
@@ -179,7 +190,7 @@ void Explorer::readFrom(const Reading &R) {
 
   const bool Weak = Next.Weak;
   const bool MayFail = Last.NumSpurious < Limit.MaxSpurious;
-  update(R, Old);
+  if (!R.Taken) update(R, Old);
   if (!Weak || Stopped) return;
   if (!MayFail)
     LimitedSpurious = true;
@@ -297,7 +308,7 @@ bool Explorer::isMaximal(EventId Id, const Clock &Prefix) const {
   if (E.Kind == EventKind::Read) {
     if (E.Spurious || (E.Source != NoEvent && !IsPrevious(E.Source))) return false;
     Slot = G.slotOf(E.Source);
-  } else if (E.Revisited != NoEvent && G.isLive(E.Revisited)) {
+  } else if (hasRevisited(G, E)) {
     return false;
   }
   const std::vector<EventId> &Writes = G.location(E.Location).Writes;
@@ -333,7 +344,7 @@ void Explorer::revisitReads(const Writing &W) {
     if (Stamp < Oldest || Stopped) continue;
     const Graph::Cut Mark = G.cut(Stamp, Prefix);
     placeWrite(W, floorOf(Reader, W.Location),
-               [&](EventId Added) { readFrom({Reader, Added, Stamp}); });
+               [&](EventId Added) { readFrom({Reader, Added, Stamp, false}); });
     G.restore(Mark);
   }
 }

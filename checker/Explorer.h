@@ -56,6 +56,8 @@ private:
     EventId Source;
     /// The stamp that the read had before, if this is a revisit.
     std::optional<uint32_t> Stamp;
+    /// Another update has read the source, and will keep it.
+    bool Taken;
   };
   struct Writing {
     ThreadId Thread;

@@ -9,6 +9,10 @@ static bool isScFence(const Event &E) {
   return E.Kind == EventKind::Fence && E.Order == MemoryOrder::SeqCst;
 }
 
+static uint64_t NextSerial = 1;
+
+static uint32_t bitOf(ThreadId T) { return 1U << indexOf(T); }
+
 void Graph::declare(const Action &Access) {
   if (indexOf(Access.Location) >= Locations.size()) Locations.resize(indexOf(Access.Location) + 1);
   Locations[indexOf(Access.Location)].Initial = Access.Initial;
@@ -28,16 +32,15 @@ unsigned Graph::coherenceFloor(const Clock &View, LocationId L) const {
 Event &Graph::append(ThreadId T, EventKind Kind, OrderRef Ref) {
   if (PoolSize == Pool.size()) [[unlikely]]
     Pool.resize(std::max<size_t>(64, 2 * Pool.size()));
-  const std::vector<EventId> &Own = events(T);
   Event &E = Pool[PoolSize];
   E.Serial = NextSerial++;
-  E.Previous = Own.empty() ? NoEvent : Own.back();
+  E.Previous = LastOf[indexOf(T)];
   E.Source = E.Twin = E.Revisited = NoEvent;
   E.Stamp = PoolSize++;
   E.Ref = Ref;
   E.Order = Ref.under(Orders);
-  E.Index = Own.size();
-  E.NumSpurious = Own.empty() ? 0 : (*this)[E.Previous].NumSpurious;
+  E.Index = events(T).size();
+  E.NumSpurious = E.Previous == NoEvent ? 0 : (*this)[E.Previous].NumSpurious;
   E.Thread = T;
   E.Kind = Kind;
   E.Exclusive = E.Spurious = false;
@@ -99,6 +102,7 @@ void Graph::synchronise(Event &E) {
 void Graph::link(EventId Id) {
   const Event &E = (*this)[Id];
   Threads[indexOf(E.Thread)].push_back(Id);
+  LastOf[indexOf(E.Thread)] = Id;
   if (E.isAccess()) {
     Location &Loc = Locations[indexOf(E.Location)];
     std::vector<EventId> &List = E.Kind == EventKind::Write ? Loc.Writes : Loc.Reads;
@@ -112,6 +116,12 @@ void Graph::link(EventId Id) {
     const uint32_t Child = actionOf(E).Argument;
     SpawnOf[Child] = Id;
     NumThreads = std::max(NumThreads, Child + 1);
+    Unstarted |= events(ThreadId(Child)).empty() ? bitOf(ThreadId(Child)) : 0;
+  } else if (E.Kind == EventKind::Start) {
+    Unstarted &= ~bitOf(E.Thread);
+    Running |= bitOf(E.Thread);
+  } else if (E.Kind == EventKind::End) {
+    Running &= ~bitOf(E.Thread);
   } else if (isScFence(E)) {
     ++NumScFences;
   }
@@ -121,7 +131,8 @@ void Graph::link(EventId Id) {
 void Graph::unlink(EventId Id) {
   const Event &E = (*this)[Id];
   Threads[indexOf(E.Thread)].pop_back();
-  ChangedThreads |= 1U << indexOf(E.Thread);
+  LastOf[indexOf(E.Thread)] = E.Previous;
+  ChangedThreads |= bitOf(E.Thread);
   if (E.isAccess()) {
     Location &Loc = Locations[indexOf(E.Location)];
     std::vector<EventId> &List = E.Kind == EventKind::Write ? Loc.Writes : Loc.Reads;
@@ -132,6 +143,12 @@ void Graph::unlink(EventId Id) {
     List.pop_back();
   } else if (E.Kind == EventKind::Spawn) {
     SpawnOf[actionOf(E).Argument] = NoEvent;
+    Unstarted &= ~bitOf(ThreadId(actionOf(E).Argument));
+  } else if (E.Kind == EventKind::Start) {
+    Unstarted |= spawnOf(E.Thread) != NoEvent ? bitOf(E.Thread) : 0;
+    Running &= ~bitOf(E.Thread);
+  } else if (E.Kind == EventKind::End) {
+    Running |= bitOf(E.Thread);
   } else if (isScFence(E)) {
     --NumScFences;
   }
@@ -206,7 +223,7 @@ Graph::Cut Graph::cut(uint32_t Stamp, const Clock &Keep) {
 void Graph::restore(Cut Mark) {
   for (; CutEvents.size() > Mark.NumEvents; CutEvents.pop_back()) {
     link(CutEvents.back());
-    ChangedThreads |= 1U << indexOf((*this)[CutEvents.back()].Thread);
+    ChangedThreads |= bitOf((*this)[CutEvents.back()].Thread);
   }
   for (; CutWaits.size() > Mark.NumWaits; CutWaits.pop_back())
     Waits.insert(Waits.begin() + static_cast<ptrdiff_t>(CutWaits.back().first),

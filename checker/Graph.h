@@ -44,7 +44,7 @@ struct Event {
   Action Next;
   /// The value read, written or chosen.
   Value Data = 0;
-  /// Never used twice by one graph, unlike the id.
+  /// Never given to two events, of whatever graph, unlike the id.
   uint64_t Serial = 0;
   EventId Previous = NoEvent;
   /// The write that a read reads, the spawn of a `Start`, the `End` that a join waits for.
@@ -105,7 +105,10 @@ using ExtraEdge = std::pair<EventId, EventId>;
 /// Changes nest: each is undone, by `pop`, `popWait` or `restore`, before the one before it.
 class Graph {
 public:
-  explicit Graph(Assignment Orders = {}) : Orders(std::move(Orders)) { SpawnOf.fill(NoEvent); }
+  explicit Graph(Assignment Orders = {}) : Orders(std::move(Orders)) {
+    SpawnOf.fill(NoEvent);
+    LastOf.fill(NoEvent);
+  }
 
   [[nodiscard]] const Event &operator[](EventId Id) const { return Pool[indexOf(Id)]; }
   [[nodiscard]] Event &operator[](EventId Id) { return Pool[indexOf(Id)]; }
@@ -114,10 +117,14 @@ public:
   /// One more than the highest thread ever spawned. Some below it may have no events.
   [[nodiscard]] unsigned numThreads() const { return NumThreads; }
   [[nodiscard]] const std::vector<EventId> &events(ThreadId T) const { return Threads[indexOf(T)]; }
-  [[nodiscard]] const Event &last(ThreadId T) const { return (*this)[events(T).back()]; }
+  [[nodiscard]] const Event &last(ThreadId T) const { return (*this)[LastOf[indexOf(T)]]; }
+  /// The threads that are spawned but have no event yet, one bit each.
+  [[nodiscard]] uint32_t unstartedThreads() const { return Unstarted; }
+  /// The threads that have started and not ended.
+  [[nodiscard]] uint32_t runningThreads() const { return Running; }
   [[nodiscard]] EventId spawnOf(ThreadId T) const { return SpawnOf[indexOf(T)]; }
   [[nodiscard]] bool hasEnded(ThreadId T) const {
-    return !events(T).empty() && last(T).Kind == EventKind::End;
+    return (Running >> indexOf(T) & 1) == 0 && LastOf[indexOf(T)] != NoEvent;
   }
   /// False for an event that `cut` has set aside.
   [[nodiscard]] bool isLive(EventId Id) const {
@@ -206,17 +213,17 @@ private:
   std::vector<Event> Pool;
   uint32_t PoolSize = 0;
   std::array<std::vector<EventId>, MaxThreads> Threads;
-  std::array<EventId, MaxThreads> SpawnOf{};
+  std::array<EventId, MaxThreads> SpawnOf{}, LastOf{};
   std::vector<Location> Locations;
   /// In ascending stamp.
   std::vector<Wait> Waits;
   std::vector<EventId> CutEvents;
   /// With the place that each had in `Waits`.
   std::vector<std::pair<size_t, Wait>> CutWaits;
-  uint64_t NextSerial = 1;
   unsigned NumThreads = 1;
   unsigned NumScFences = 0;
   uint32_t ChangedThreads = 0;
+  uint32_t Unstarted = 0, Running = 0;
 };
 
 } // namespace unfence
