@@ -88,7 +88,9 @@ bool SourceText::areAdjacent(Span First, Span Second) const {
 
 SourceLocation SourceText::locationOf(clang::SourceLocation At) const {
   At = Sources.getFileLoc(At);
-  return {Sources.getFilename(At).str(), Sources.getSpellingLineNumber(At),
+  SmallString<256> Name = Sources.getFilename(At);
+  Sources.getFileManager().FixupRelativePath(Name);
+  return {std::string(Name), Sources.getSpellingLineNumber(At),
           Sources.getSpellingColumnNumber(At)};
 }
 

@@ -44,9 +44,7 @@ public:
     noteDiscardedValues(*S);
     const auto *E = dyn_cast<Expr>(S);
     if (!E) return true;
-    if (Location Begin = E->getBeginLoc();
-        Begin.isMacroID() &&
-        isa<DeclRefExpr, IntegerLiteral, MemberExpr, ParenExpr, UnaryOperator>(E))
+    if (Location Begin = E->getBeginLoc(); Begin.isMacroID())
       Expansions[Sources.getFileLoc(Begin)].insert(Begin);
     if (E->isInstantiationDependent()) {
       noteDependent(*E);
@@ -56,9 +54,15 @@ public:
     std::vector<SourceOperation> Found = Finder.operationsOf(*E);
     if (Found.empty() && isa<CallExpr, UnaryOperator, BinaryOperator>(E)) {
       const auto *Operator = dyn_cast<CXXOperatorCallExpr>(E);
-      Plain.insert(Operator ? Operator->getOperatorLoc() : E->getExprLoc());
+      const auto *Member = dyn_cast<CXXMemberCallExpr>(E);
+      if (Member && isa_and_nonnull<CXXConversionDecl>(Member->getMethodDecl()))
+        PlainConversions.insert(E->getExprLoc());
+      else
+        Plain.insert(Operator ? Operator->getOperatorLoc() : E->getExprLoc());
     }
     llvm::append_range(Operations, Found);
+    if (const auto *Default = dyn_cast<CXXDefaultArgExpr>(E))
+      noteDefaultArgument(Default->getExpr(), Default->getUsedLocation());
     return true;
   }
   // NOLINTEND(readability-identifier-naming)
@@ -112,6 +116,18 @@ private:
     } else if (const auto *Comma = dyn_cast<BinaryOperator>(&S); Comma && Comma->isCommaOp()) {
       discard(Comma->getLHS());
       if (Discarded.contains(Comma)) discard(Comma->getRHS());
+    }
+  }
+
+  /// The instructions of a default argument are at the call, perhaps in a macro with other sites.
+  void noteDefaultArgument(const Stmt *S, Location Call) {
+    if (const auto *E = dyn_cast_or_null<Expr>(S); E && !E->isInstantiationDependent()) {
+      for (SourceOperation &Inner : Finder.operationsOf(*E)) {
+        for (std::vector<Location> &Path : Inner.Paths) Path.back() = Call;
+        Inner.Form = SourceOperation::Syntax::Hidden;
+        Operations.push_back(std::move(Inner));
+      }
+      for (const Stmt *Child : E->children()) noteDefaultArgument(Child, Call);
     }
   }
 
@@ -172,8 +188,8 @@ private:
   }
 
   const char *obstacleAround(const SourceOperation &Source) {
-    if (!isWritten(Source.Order) && Source.Form != SourceOperation::Syntax::Conversion &&
-        Plain.contains(Source.Name))
+    bool IsConversion = Source.Form == SourceOperation::Syntax::Conversion;
+    if (!isWritten(Source.Order) && (IsConversion ? PlainConversions : Plain).contains(Source.Name))
       return "another instance of this code is no atomic operation";
     for (const Expr *Part : editedParts(Source)) {
       Location Begin = Part->getBeginLoc();
@@ -323,7 +339,7 @@ private:
   /// Where arguments begin that depend on a template's, and where resolved calls end.
   llvm::DenseSet<Location> Dependent, Instantiated;
   /// The names and operators of the expressions that are no atomic operation.
-  llvm::DenseSet<Location> Plain;
+  llvm::DenseSet<Location> Plain, PlainConversions;
   /// For a place in a file, where the expressions that it expands to begin.
   llvm::DenseMap<Location, std::set<Location>> Expansions;
   /// Those of the expansions that belong to an operation.

@@ -48,6 +48,10 @@ inline int late(int n = 0, std::memory_order order = std::memory_order_seq_cst) 
   return n + x.load(order);
 }
 
+// CHECK: templates.cpp:[[#@LINE+1]]:{{.*}} load seq_cst load(x) size=0
+inline int withDefault(int seen = x.load()) { return seen; }
+#define SAME(e) (e)
+
 void test(Box<int> &a, Box<long> &b, Box<double> &c, Picky p, Base &base, int e) {
   a.get(), b.get(), a.add(), c.add();
   given<std::memory_order_acquire>(), traits<Traits>(), either(x), either(p);
@@ -59,4 +63,8 @@ void test(Box<int> &a, Box<long> &b, Box<double> &c, Picky p, Base &base, int e)
   oneOrder(e, std::memory_order_acq_rel);
   // CHECK: templates.cpp:[[#@LINE+1]]:{{.*}} pinned: another default argument comes before this order
   late();
+  // CHECK: templates.cpp:[[#@LINE+1]]:{{.*}} pinned: it cannot be told from a like operation
+  SAME(withDefault() + a.value.load());
+  // CHECK: templates.cpp:[[#@LINE+1]]:{{.*}} pinned: the standard library applies this order
+  x.wait(0, std::memory_order_acquire);
 }
