@@ -102,11 +102,11 @@ public:
   Error finish() const {
     for (const std::string &Name : Options.AssumeRelaxed) {
       if (Converted.contains(Name)) continue;
-      std::string Cause = Matched.contains(Name)
+      const char *Cause = Matched.contains(Name)
                               ? "' names only copies whose size is not a small constant"
                               : "' names no plain access to shared memory";
       return createStringError(inconvertibleErrorCode(),
-                               Twine("--assume-relaxed: '" + Name + Cause));
+                               "--assume-relaxed: '" + Twine(Name) + Cause);
     }
     return Error::success();
   }

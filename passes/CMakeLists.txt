@@ -27,3 +27,9 @@ target_link_libraries(UnfenceClang PRIVATE UnfenceRecords)
 set_target_properties(UnfenceInstrument UnfenceClang PROPERTIES UNITY_BUILD ON)
 set_target_properties(UnfencePass UnfenceClang
                       PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${UNFENCE_LIB_DIR})
+
+# Never built: it gives clang-tidy and editors the flags of the files that are compiled as one.
+get_target_property(InstrumentSources UnfenceInstrument SOURCES)
+get_target_property(ClangSources UnfenceClang SOURCES)
+add_library(UnfencePassSources OBJECT EXCLUDE_FROM_ALL ${InstrumentSources} ${ClangSources})
+target_link_libraries(UnfencePassSources PRIVATE UnfenceRecords)

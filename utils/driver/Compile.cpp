@@ -39,6 +39,13 @@ struct ErrorCollector : DiagnosticHandler {
   }
 };
 
+/// Whether the program's body is a header's copy of a library function that has a model.
+bool givesWay(const Function &Copy, const Function &Model) {
+  return Copy.hasAvailableExternallyLinkage() ||
+         (Copy.hasLinkOnceODRLinkage() && Model.hasExternalLinkage() &&
+          Model.getName().starts_with("_ZN"));
+}
+
 class Compilation {
 public:
   explicit Compilation(const CompileRequest &Request) : Request(Request) {
@@ -59,7 +66,6 @@ public:
     Expected<ProgramInfo> Info =
         instrument(*Program, {Request.VolatileAsRelaxed, Request.AssumeRelaxed});
     if (!Info) return Info.takeError();
-    defineDsoHandle();
     if (verifyModule(*Program, &errs())) report_fatal_error("unfence made invalid IR");
     runPasses("function(instsimplify,early-cse,simplifycfg),globaldce");
 
@@ -123,10 +129,10 @@ private:
       if (F.hasLocalLinkage() || F.hasAvailableExternallyLinkage()) continue;
       if (F.getName().starts_with("__unfence_"))
         Program->getOrInsertFunction(F.getName(), F.getFunctionType());
-      // Such a body is a header's copy of the library's function, not the user's own.
-      if (Function *Copy = Program->getFunction(F.getName());
-          Copy && Copy->hasAvailableExternallyLinkage())
+      if (Function *Copy = Program->getFunction(F.getName()); Copy && givesWay(*Copy, F)) {
         Copy->deleteBody();
+        Copy->setComdat(nullptr);
+      }
     }
     if (Linker::linkModules(*Program, std::move(Support), Linker::LinkOnlyNeeded))
       return compileError("cannot link the support library: " + Errors);
@@ -141,14 +147,6 @@ private:
         return Global.getName() == "main" || Global.getName().starts_with("__unfence_");
       });
     runPasses("globaldce");
-  }
-
-  /// The start-up files that would define it are not linked.
-  void defineDsoHandle() {
-    GlobalVariable *Handle = Program->getNamedGlobal("__dso_handle");
-    if (!Handle || !Handle->isDeclaration()) return;
-    Handle->setInitializer(Constant::getNullValue(Handle->getValueType()));
-    Handle->setLinkage(GlobalValue::InternalLinkage);
   }
 
   void runPasses(StringRef Pipeline) {
@@ -178,7 +176,8 @@ private:
       Passes.run(*Program);
     }
     Out.close();
-    if ((Cause = Out.error())) {
+    Cause = Out.error();
+    if (Cause) {
       Out.clear_error();
       return createFileError(Path, Cause);
     }
