@@ -44,7 +44,7 @@ MUTATIONS = [
     Mutation("waits-miss-a-write", "Explorer.cpp",
              "indexOf(Source) >= Waiting->Stamp", "indexOf(Source) > Waiting->Stamp"),
     Mutation("hang-on-stale-values", "Explorer.cpp",
-             "E.Spurious || E.Data != G.latestValue(E.Location)", "E.Spurious"),
+             "return G[Later].isIn(Busy);", "return Later == NoEvent;"),
     Mutation("symmetry-never-declines", "Symmetry.cpp",
              "mark(E.Location, WrittenOutOfOrder);", "{}"),
     Mutation("clients-add-no-edges", "Refinement.cpp",

@@ -30,6 +30,7 @@ public:
       P.IsCopy[T] = With.Copies && T > 1 && (T == SureCopy || Dice.percent(40));
       P.Threads[T] = P.IsCopy[T] ? P.Threads[T - 1] : thread(T, Length - Dice.percent(25));
     }
+    if (With.LateAccess) lateAccess();
     NumUsed = 0;
     Block &Main = P.Threads[0];
     const bool Regular = With.Copies || With.JoinAll;
@@ -55,6 +56,25 @@ private:
     Parent.insert(Parent.begin() + Dice.below(Parent.size() + 1),
                   {.What = Do::Spawn, .Target = Child});
     if (Dice.percent(50)) Parent.push_back({.What = Do::Join, .Target = Child});
+  }
+
+  void lateAccess() {
+    const int Waiter = 1 + Dice.below(2);
+    Block &Signaller = P.Threads[3 - Waiter];
+    NumUsed = NumRegisters - 13;
+    PlainPercent = 60;
+    loop(Signaller);
+    Signaller.push_back(store());
+    Signaller.back().Target = NumAtomics - 1;
+    Signaller.back().Operand = {NoRegister, 1};
+
+    NumUsed = NumRegisters - 13;
+    Statement Wait{.What = Do::Loop, .Body = {load()}};
+    Wait.Body[0].Target = NumAtomics - 1;
+    Wait.Body.push_back(leaveIf({Wait.Body[0].Result, true, {NoRegister, 1}}));
+    P.Threads[Waiter].push_back(Wait);
+    Favourite = Dice.below(Locations);
+    P.Threads[Waiter].push_back(plain());
   }
 
   Block thread(int Id, int Length) {

@@ -36,6 +36,8 @@ struct Features {
   int Workers = 0;
   /// How often threads go round the locations in turn, making the cycles that axioms forbid.
   int CyclicPercent = 35;
+  /// One thread ends with a loop and a signal, and another awaits that and accesses memory plainly.
+  bool LateAccess = false;
 };
 
 Litmus generate(Random &Dice, Features With);

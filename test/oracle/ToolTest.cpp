@@ -24,13 +24,21 @@ bool hasInLoop(const Litmus &P, Do What) {
   return Found;
 }
 
+/// Whether an idle iteration could race: by a plain access, or with one to an atomic.
 bool spinsOnPlainData(const Litmus &P) {
-  return hasInLoop(P, Do::PlainRead) || hasInLoop(P, Do::PlainWrite);
+  bool Loops = false, Initialises = false;
+  for (const Block &Thread : P.Threads)
+    forEachStatement(Thread, [&](const Statement &S) {
+      Loops |= S.What == Do::Loop;
+      Initialises |= S.What == Do::PlainWrite && S.Target < NumAtomics;
+    });
+  return (Loops && Initialises) || hasInLoop(P, Do::PlainRead) || hasInLoop(P, Do::PlainWrite);
 }
 
 /// A plain access in an idle iteration can race with what follows the loop, so those are unrolled.
 std::optional<Behaviour> behaviourOf(const Litmus &P, const Assignment &Orders) {
-  return enumerate(P, Orders, {.IdleAllowed = spinsOnPlainData(P) ? 2U : 0U, .MaxGraphs = 20000});
+  return enumerate(P, Orders,
+                   {.IdleAllowed = spinsOnPlainData(P) ? 1U + hasInLoop(P, Do::PlainWrite) : 0U});
 }
 
 /// A race with `free`, and a second `free`, can go by several names.
@@ -64,13 +72,13 @@ Comparison compareVerdict(const Litmus &P, Random &) {
   return {"", false, {{Kinds.empty() ? "verified" : Found.Violation, 1}}};
 }
 
-/// Draws programs until one that is small enough has a property.
+/// Draws programs until one that is small enough has a property, judged without unrolling.
 Litmus drawUntil(Random &Dice, Features With,
                  const std::function<bool(Litmus &, const Behaviour &)> &Wanted) {
   while (true) {
     Litmus P = generate(Dice, With);
-    const std::optional<Behaviour> Found = behaviourOf(P, P.written());
-    if (Found && Wanted(P, *Found)) return P;
+    const std::optional<Behaviour> Found = enumerate(P, P.written(), {.MaxGraphs = 600});
+if (Found && Wanted(P, *Found)) return P;
   }
 }
 
@@ -83,9 +91,10 @@ TEST(OracleTool, Verdicts) {
   runCampaign(
       6,
       [](Random &Dice) {
-        // A violation that only some executions have is harder to find.
-        return drawUntil(Dice, {.RealMemory = true}, [](const Litmus &P, const Behaviour &Found) {
-          return Found.Complete.size() > 1 && !violationsOf(P, Found).empty();
+        const char *Kind = std::array{"data-race", "data-race", "hang", "use-after-free"}[Dice.below(4)];
+// A violation that only some executions have is harder to find.
+        return drawUntil(Dice, {.RealMemory = true}, [&](const Litmus &P, const Behaviour &Found) {
+          return Found.Complete.size() > 1 && violationsOf(P, Found).contains(Kind);
         });
       },
       compareVerdict);
@@ -96,25 +105,26 @@ TEST(OracleTool, RacesOfIdleIterations) {
       3,
       [](Random &Dice) {
         const bool Races = Dice.percent(70);
-        return drawUntil(Dice, {.RealMemory = true, .Workers = 2},
+        return drawUntil(Dice, {.RealMemory = true, .Longer = -1, .Workers = 2, .LateAccess = true},
                          [&](const Litmus &P, const Behaviour &Found) {
-                           if (!spinsOnPlainData(P) || Found.Race != Races ||
-                               !Found.Stuck.empty() || Found.Complete.empty())
-                             return false;
-                           const std::optional<Behaviour> Rolled = enumerate(P, P.written());
-                           return Rolled && !Rolled->Race;
+                           if (Found.Race || !Found.Stuck.empty() || Found.Complete.empty() || !spinsOnPlainData(P)) return false;
+const std::optional<Behaviour> Unrolled = behaviourOf(P, P.written());
+return Unrolled && Unrolled->Race == Races;
                          });
       },
       compareVerdict);
 }
 
-TEST(OracleTool, CountsInBatchesOf25) {
+/// Starting the compiler is the dear part, so correct programs share one run.
+constexpr size_t BatchSize = 25;
+
+TEST(OracleTool, Counts) {
   runCampaign(
       2, [](Random &) { return Litmus(); },
       [](const Litmus &, Random &Dice) -> Comparison {
         std::vector<Litmus> Batch;
         uint64_t Executions = 0;
-        while (Batch.size() < 25) {
+        while (Batch.size() < BatchSize) {
           const bool NeedsPlain = Dice.percent(50);
           Batch.push_back(
               drawUntil(Dice, {.RealMemory = true}, [&](const Litmus &P, const Behaviour &Found) {
@@ -169,10 +179,9 @@ TEST(OracleTool, Relax) {
         return drawUntil(Dice,
                          {.RealMemory = true,
                           .JoinAll = true,
-                          .Workers = ByRace ? 2 : 0,
-                          .CyclicPercent = ByRace ? 0 : 85},
+                          .Longer = -ByRace, .Workers = 2, .CyclicPercent = ByRace ? 0 : 85, .LateAccess = ByRace},
                          [&](Litmus &P, const Behaviour &Found) {
-                           if (Found.Complete.empty() || Found.Race || hasInLoop(P, Do::PlainWrite))
+                           if (Found.Complete.empty() || !violationsOf(P, Found).empty() || hasInLoop(P, Do::PlainWrite))
                              return false;
                            const std::optional<Behaviour> Weak =
                                behaviourOf(P, Assignment(P.Sites.size(), MemoryOrder::Relaxed));
