@@ -84,8 +84,10 @@ def first_failure(build: Path) -> str | None:
                           capture_output=True, text=True, check=False)
     if done.returncode == 0:
         return None
-    started: list[str] = re.findall(r"\[ RUN +\] (\S+)", done.stdout)
-    return started[-1]
+    # A test that crashes prints only that it started.
+    names: list[str] = (re.findall(r"\[ +FAILED +\] (\S+)", done.stdout)
+                        or re.findall(r"\[ RUN +\] (\S+)", done.stdout)[-1:])
+    return names[0]
 
 
 def main() -> int:

@@ -32,7 +32,12 @@ bool spinsOnPlainData(const Litmus &P) {
       Loops |= S.What == Do::Loop;
       Initialises |= S.What == Do::PlainWrite && S.Target < NumAtomics;
     });
-  return (Loops && Initialises) || hasInLoop(P, Do::PlainRead) || hasInLoop(P, Do::PlainWrite);
+  // The runtime treats the atomics of a thread that is alone as plain data.
+  const Block &Main = P.Threads[0];
+  const bool LoopsAlone =
+      has({Main.begin(), std::ranges::find(Main, Do::Spawn, &Statement::What)}, Do::Loop);
+  return LoopsAlone || (Loops && Initialises) || hasInLoop(P, Do::PlainRead) ||
+         hasInLoop(P, Do::PlainWrite);
 }
 
 /// A plain access in an idle iteration can race with what follows the loop, so those are unrolled.
@@ -78,7 +83,7 @@ Litmus drawUntil(Random &Dice, Features With,
   while (true) {
     Litmus P = generate(Dice, With);
     const std::optional<Behaviour> Found = enumerate(P, P.written(), {.MaxGraphs = 600});
-if (Found && Wanted(P, *Found)) return P;
+    if (Found && Wanted(P, *Found)) return P;
   }
 }
 
@@ -91,8 +96,9 @@ TEST(OracleTool, Verdicts) {
   runCampaign(
       6,
       [](Random &Dice) {
-        const char *Kind = std::array{"data-race", "data-race", "hang", "use-after-free"}[Dice.below(4)];
-// A violation that only some executions have is harder to find.
+        const char *Kind =
+            std::array{"data-race", "data-race", "hang", "use-after-free"}[Dice.below(4)];
+        // A violation that only some executions have is harder to find.
         return drawUntil(Dice, {.RealMemory = true}, [&](const Litmus &P, const Behaviour &Found) {
           return Found.Complete.size() > 1 && violationsOf(P, Found).contains(Kind);
         });
@@ -107,9 +113,11 @@ TEST(OracleTool, RacesOfIdleIterations) {
         const bool Races = Dice.percent(70);
         return drawUntil(Dice, {.RealMemory = true, .Longer = -1, .Workers = 2, .LateAccess = true},
                          [&](const Litmus &P, const Behaviour &Found) {
-                           if (Found.Race || !Found.Stuck.empty() || Found.Complete.empty() || !spinsOnPlainData(P)) return false;
-const std::optional<Behaviour> Unrolled = behaviourOf(P, P.written());
-return Unrolled && Unrolled->Race == Races;
+                           if (Found.Race || !Found.Stuck.empty() || Found.Complete.empty() ||
+                               !spinsOnPlainData(P))
+                             return false;
+                           const std::optional<Behaviour> Unrolled = behaviourOf(P, P.written());
+                           return Unrolled && Unrolled->Race == Races;
                          });
       },
       compareVerdict);
@@ -179,9 +187,13 @@ TEST(OracleTool, Relax) {
         return drawUntil(Dice,
                          {.RealMemory = true,
                           .JoinAll = true,
-                          .Longer = -ByRace, .Workers = 2, .CyclicPercent = ByRace ? 0 : 85, .LateAccess = ByRace},
+                          .Longer = -ByRace,
+                          .Workers = 2,
+                          .CyclicPercent = ByRace ? 0 : 85,
+                          .LateAccess = ByRace},
                          [&](Litmus &P, const Behaviour &Found) {
-                           if (Found.Complete.empty() || !violationsOf(P, Found).empty() || hasInLoop(P, Do::PlainWrite))
+                           if (Found.Complete.empty() || !violationsOf(P, Found).empty() ||
+                               hasInLoop(P, Do::PlainWrite))
                              return false;
                            const std::optional<Behaviour> Weak =
                                behaviourOf(P, Assignment(P.Sites.size(), MemoryOrder::Relaxed));
