@@ -3,6 +3,7 @@ find_library(Z3_LIBRARY z3 REQUIRED)
 
 add_library(UnfenceChecker STATIC
   Action.cpp
+  Binder.cpp
   Counterexample.cpp
   Explorer.cpp
   Graph.cpp
@@ -16,7 +17,13 @@ add_library(UnfenceChecker STATIC
   Spec.cpp
   Symmetry.cpp
   Trace.cpp
-  Verifier.cpp
-  specs/Collection.cpp)
+  Verifier.cpp)
 target_include_directories(UnfenceChecker SYSTEM PRIVATE ${Z3_INCLUDE_DIR})
 target_link_libraries(UnfenceChecker PUBLIC UnfenceOptions PRIVATE ${Z3_LIBRARY})
+
+# Each spec registers itself and nothing refers to it, so an archive would lose it.
+file(GLOB SpecSources CONFIGURE_DEPENDS specs/*.cpp)
+add_library(UnfenceSpecs OBJECT ${SpecSources})
+target_link_libraries(UnfenceSpecs PRIVATE UnfenceOptions)
+target_link_libraries(UnfenceChecker INTERFACE $<TARGET_OBJECTS:UnfenceSpecs>)
+add_dependencies(UnfenceChecker UnfenceSpecs)

@@ -47,6 +47,13 @@ public:
     forEachEdge([&](unsigned From, unsigned Via) { Result.Rows[From] |= Other.Rows[Via]; });
     return Result;
   }
+  [[nodiscard]] CallMatrix transitiveClosure() const {
+    CallMatrix Result = *this;
+    for (unsigned Via = 0; Via < MaxCalls; ++Via)
+      for (CallSet &Row : Result.Rows)
+        if (has(Row, Via)) Row |= Result.Rows[Via];
+    return Result;
+  }
   [[nodiscard]] CallMatrix without(const CallMatrix &Other) const {
     CallMatrix Result;
     for (unsigned I = 0; I < MaxCalls; ++I) Result.Rows[I] = Rows[I] & ~Other.Rows[I];

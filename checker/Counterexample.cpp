@@ -59,8 +59,8 @@ Violation Counterexample::describe(const Assignment &Orders) {
         Result.Point = Step.Point;
   } else if (Found && Found->What == Finding::Kind::Refinement) {
     Result.Kind = ViolationKind::Refinement;
-    Result.Message = "no one-at-a-time run of " + Against.Promise->describe() +
-                     " gives these results with each value handed over by synchronisation";
+    Result.Message =
+        Against.Promise->Broken ? Against.Promise->Broken->Message : Against.Promise->complaint();
   } else {
     Result.Kind = ViolationKind::Refinement;
     Result.Message = "load buffering could give an execution that was not explored";

@@ -2,12 +2,16 @@
 #ifndef UNFENCE_CHECKER_LIBRARY_H
 #define UNFENCE_CHECKER_LIBRARY_H
 
+#include "checker/CallMatrix.h"
+#include "checker/Program.h"
 #include "checker/Result.h"
 
 #include <functional>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
+#include <variant>
 #include <vector>
 
 namespace unfence {
@@ -22,6 +26,37 @@ struct OpInfo {
   std::string Thread;
 };
 
+enum class Section : uint8_t { None, Shared, Exclusive };
+
+struct PlannedCall {
+  unsigned Op = 0;
+  int Argument = 0;
+  ThreadId Thread{};
+  /// The argument is not merely carried, so calls that differ in it are not interchangeable.
+  bool Inspected = false;
+  /// Unless `Op` returns false, the call goes on with a critical section and then `Unlock`.
+  Section Enters = Section::None;
+  unsigned Unlock = 0;
+};
+
+/// Calls on threads 1, 2, ..., thread by thread. The main thread builds the object and starts them.
+using Client = std::vector<PlannedCall>;
+
+/// The last of some calls that ran one after another.
+struct LastCall {
+  /// `Pending` if it waits for ever.
+  Returned Result;
+  /// The places of the earlier calls that synchronise with it.
+  CallSet Sources = 0;
+};
+
+/// What the user's predicate made of a history.
+struct Judgement {
+  bool Holds = false;
+  /// The pairs of calls whose order it asked for, and those that must synchronise.
+  CallMatrix Asked, HandOvers;
+};
+
 struct LibraryInfo {
   std::vector<OpInfo> Ops;
   /// `queue`, `stack`, ...
@@ -29,16 +64,16 @@ struct LibraryInfo {
   /// `capacity`, `may_fail`, ... One without an argument has the value 1.
   std::map<std::string, int64_t> SpecOptions;
   bool HasSetup = false;
-};
 
-struct PlannedCall {
-  unsigned Op = 0;
-  int Argument = 0;
-  ThreadId Thread{};
-};
+  // The user's own code in a spec. It can be run at any time, and leaves no trace.
 
-/// Calls on threads 1, 2, ..., thread by thread. The main thread builds the object and starts them.
-using Client = std::vector<PlannedCall>;
+  std::vector<OpInfo> ModelOps{};
+  /// On a new model. The calls name `ModelOps`, and only the last may wait.
+  std::function<std::variant<LastCall, Fault>(const Client &)> RunModel{};
+  std::function<std::variant<Judgement, Fault>(
+      std::span<const PlannedCall>, std::span<const Returned>, const CallMatrix &Precedes)>
+      RunPredicate{};
+};
 
 /// How many calls of each op.
 using Mix = std::vector<unsigned>;

@@ -1,16 +1,28 @@
-// Finds a spec by its name.
+// Finds a spec by its name, and binds it.
 #include "checker/Spec.h"
 
-#include "checker/specs/Collection.h"
+#include "checker/Binder.h"
 
 namespace unfence {
 
+static std::map<std::string, SpecFactory> &factories() {
+  static std::map<std::string, SpecFactory> ByName;
+  return ByName;
+}
+
+RegisterSpec::RegisterSpec(const char *Name, SpecFactory Make) noexcept {
+  factories().emplace(Name, Make);
+}
+
 SpecOrError makeSpec(const LibraryInfo &Library, const SequentialRunner &Run) {
-  if (Library.Spec == "queue" || Library.Spec == "stack" || Library.Spec == "bag")
-    return makeCollectionSpec(Library, Run);
-  if (Library.Spec.empty())
-    return UsageError{"it names no spec; end it with .refines(unfence::spec::queue()) or the like"};
-  return UsageError{"there is no spec '" + Library.Spec + "'"};
+  const auto Entry = factories().find(Library.Spec);
+  if (Entry == factories().end()) return UsageError{"there is no spec '" + Library.Spec + "'"};
+  if (Library.Ops.empty()) return UsageError{"it has no op; add one with .op(name, function)"};
+  Binder Bind(Library, Run);
+  std::unique_ptr<Spec> Made = Entry->second(Bind);
+  if (const std::optional<std::string> Problem = Bind.problem()) return UsageError{*Problem};
+  Made->Description = Bind.description();
+  return Made;
 }
 
 } // namespace unfence

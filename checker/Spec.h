@@ -35,7 +35,12 @@ public:
   virtual ~Spec() = default;
 
   /// As the user wrote it: `queue().capacity(2)`.
-  [[nodiscard]] virtual std::string describe() const = 0;
+  [[nodiscard]] virtual std::string describe() const { return Description; }
+  /// What is wrong with a history that it rejects.
+  [[nodiscard]] virtual std::string complaint() const {
+    return "no one-at-a-time run of " + describe() +
+           " gives these results with each value handed over by synchronisation";
+  }
 
   /// Nothing if the history is wrong. Otherwise some edges such that it stays right when any of
   /// them join `History::Precedes`. The more of `Wanted` they cover, the faster the check; none
@@ -47,10 +52,21 @@ public:
   /// stopped, once `Visit` does.
   virtual bool forEachInstance(const Client &Shape,
                                const std::function<bool(const Client &)> &Visit) const = 0;
+
+  /// Whether the op is only ever the second half of another's call, as an unlock is.
+  [[nodiscard]] virtual bool isSecondHalf(unsigned /*Op*/) const { return false; }
+  /// Whether it matters to the spec which calls share a thread.
+  [[nodiscard]] virtual bool looksAtThreads() const { return false; }
+
+  std::string Description;
+  /// What a verdict against this spec rests on.
+  std::vector<std::string> Assumptions;
+  /// Set once the user's own code in the spec has gone wrong. It then rejects every history.
+  std::optional<Fault> Broken;
 };
 
 /// Runs calls one after another, after the set-up. The results end before a call that fails or
-/// never returns.
+/// never returns. It must not be called during an exploration, and so not from `Spec::explain`.
 using SequentialRunner = std::function<std::vector<Returned>(const Client &)>;
 
 using SpecOrError = std::variant<std::unique_ptr<Spec>, UsageError>;

@@ -59,6 +59,7 @@ std::optional<UsageError> Verifier::prepareLibrary() {
   SpecOrError Made = makeSpec(Library, [&](const Client &Calls) { return runSequentially(Calls); });
   if (const auto *Problem = std::get_if<UsageError>(&Made)) return Blame(*Problem);
   Against.Promise = std::move(std::get<std::unique_ptr<Spec>>(Made));
+  for (const std::string &Assumption : Against.Promise->Assumptions) assume(Assumption);
   if (const std::optional<UsageError> Problem = bindRequestedMix()) return Blame(*Problem);
   return std::nullopt;
 }
@@ -70,6 +71,8 @@ std::optional<UsageError> Verifier::bindRequestedMix() {
     const auto Op = std::ranges::find(Library.Ops, OpName, &OpInfo::Name);
     if (Op == Library.Ops.end())
       return UsageError{"--calls names '" + OpName + "', which is not one of its ops"};
+    if (Against.Promise->isSecondHalf(Op - Library.Ops.begin()))
+      return UsageError{"--calls names '" + OpName + "', which counts as part of its lock's call"};
     Counts[Op - Library.Ops.begin()] += Count;
   }
   Requested = Counts;
@@ -78,7 +81,9 @@ std::optional<UsageError> Verifier::bindRequestedMix() {
 
 std::vector<Returned> Verifier::runSequentially(const Client &Calls) {
   std::vector<Returned> Results;
-  bool Restart = true;
+  std::string StopReason;
+  // After a stop, no exploration will look at the results.
+  bool Restart = !Against.Promise || keepGoing(StopReason);
   // The first execution is the one in which every read sees the latest write.
   const auto Collect = [&](const Graph &G) {
     Results.clear();
@@ -90,7 +95,7 @@ std::vector<Returned> Verifier::runSequentially(const Client &Calls) {
   };
   Callbacks Watcher([&](const Graph &G, Ending) { return Collect(G); },
                     [&](const Graph &G, EventId, const Fault &Why) {
-                      Restart = Why.What == Fault::Kind::Restart;
+                      Restart = Why.What == Fault::Kind::Restart && keepGoing(StopReason);
                       Collect(G);
                     },
                     [] { return true; });
@@ -98,7 +103,8 @@ std::vector<Returned> Verifier::runSequentially(const Client &Calls) {
     Code.select(Check, Calls, false);
     (void)Explorer(Code, Watcher, Against.Written, Options.Limit, false).run();
   }
-  Known = Code.traits();
+  // Later news must reach `exploreClient`, which invalidates the rounds so far.
+  if (!Against.Promise) Known = Code.traits();
   return Results;
 }
 
@@ -115,7 +121,10 @@ Round Verifier::verify(const Assignment &Orders, unsigned NumCalls, uint64_t Bud
     return Result;
   }
   const auto VisitMix = [&](const Mix &Calls) {
-    return forEachClient(Library, Calls, Known.ThreadsHaveIdentity, [&](const Client &Shape) {
+    for (unsigned Op = 0; Op < Calls.size(); ++Op)
+      if (Calls[Op] != 0 && Against.Promise->isSecondHalf(Op)) return true;
+    const bool Share = Known.ThreadsHaveIdentity || Against.Promise->looksAtThreads();
+    return forEachClient(Library, Calls, Share, [&](const Client &Shape) {
       return Against.Promise->forEachInstance(Shape, [&](const Client &Instance) {
         return exploreClient(Orders, Instance, Budget, Result);
       });
@@ -145,7 +154,13 @@ bool Verifier::exploreClient(const Assignment &Orders, const Client &Calls, uint
         ++Status.Executions;
         if (Judging(G, How)) {
           Result.Outcome = Refuted;
-          Result.Failure.emplace(Against, Calls, G, How, Code.objects(G));
+          if (!Against.Promise || !Against.Promise->Broken)
+            Result.Failure.emplace(Against, Calls, G, How, Code.objects(G));
+          else if (keepGoing(Result.Reason))
+            Result.Failure.emplace(Against, Calls, G, G.events(ThreadId(0)).front(),
+                                   *Against.Promise->Broken, std::vector<MemoryObject>());
+          else
+            Result.Outcome = Stopped;
         } else if (Result.Executions + Result.Blocked > Budget) {
           Result.Outcome = OverBudget;
         }

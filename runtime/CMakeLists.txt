@@ -5,6 +5,7 @@ add_subdirectory(support)
 add_library(UnfenceRuntimeCore STATIC
   AddressSpace.cpp
   AtomicHooks.cpp
+  Callbacks.cpp
   Fiber.cpp
   IdleLoops.cpp
   Machine.cpp

@@ -2,6 +2,7 @@
 #include "runtime/Machine.h"
 
 #include "checker/Invariant.h"
+#include "runtime/Callbacks.h"
 
 #include <algorithm>
 
@@ -21,6 +22,12 @@ Machine::~Machine() { Current = nullptr; }
 
 Action Machine::resume(Graph &G, EventId Latest) {
   Fibers.resume(G, Latest);
+  if (Run.Next.Kind == ActionKind::Halt && Run.Why.IsRace && Declaration &&
+      Run.Why.Access->Address == reinterpret_cast<uintptr_t>(&Declaration->guarded)) {
+    Run.Why.Violated = ViolationKind::Refinement;
+    Run.Why.Message = "two critical sections overlap, or the unlock that ends one does not "
+                      "synchronise with the lock that starts the other";
+  }
   return Run.Next;
 }
 
@@ -42,8 +49,9 @@ void Machine::select(unsigned NewCheck, const Client &NewCalls, bool UseSymmetry
   NumClientThreads = Calls->empty() ? 0 : indexOf(Calls->back().Thread);
   NumThreads = NumClientThreads + 1;
 
-  std::array<std::vector<unsigned>, MaxThreads> OpsOf;
-  for (const PlannedCall &Call : *Calls) OpsOf[indexOf(Call.Thread)].push_back(Call.Op);
+  std::array<std::vector<std::pair<unsigned, int>>, MaxThreads> OpsOf;
+  for (const PlannedCall &Call : *Calls)
+    OpsOf[indexOf(Call.Thread)].emplace_back(Call.Op, Call.Inspected ? Call.Argument : 0);
   for (unsigned T = 0; T < MaxThreads; ++T) {
     const bool Alike = Symmetric && T > 1 && T <= NumClientThreads && OpsOf[T] == OpsOf[T - 1];
     Leaders[T] = Alike ? Leaders[T - 1] : ThreadId(T);
@@ -116,7 +124,9 @@ void Machine::checkSteps(PointId Point) {
 void Machine::enterFiber(Transfer From) {
   Machine &M = current();
   M.Run.Scheduler = From.fctx;
-  if (M.Run.Id == ThreadId(0)) {
+  if (M.Aside) {
+    (*M.Aside)();
+  } else if (M.Run.Id == ThreadId(0)) {
     M.runMain();
   } else {
     if (indexOf(M.Run.Id) <= M.NumClientThreads) {
@@ -151,6 +161,7 @@ void Machine::runClient(const detail::declaration &Declared) {
   }
   for (const detail::spec_option &Option : std::span(Declared.spec.options, Declared.spec.count))
     Library.SpecOptions[Option.name] = Option.value;
+  bindCallbacks(*this, Declared, Library);
   for (unsigned T = 1; T <= NumClientThreads; ++T) {
     begin(ActionKind::Spawn, {}).Argument = T;
     Run.yield();
@@ -168,18 +179,28 @@ void Machine::runCalls() {
     }
     const detail::op_declaration &Op = *Ops[Call.Op];
     const detail::call_result Result = Op.invoke(Op.function, Declaration->object, Call.Argument);
+    const Returned::Kind Kind = kindOf(Op.returns, Result);
+    if (Call.Enters != Section::None && (Kind != Returned::Kind::Bool || Result.value != 0)) {
+      // Sections race on this variable unless the lock both excludes and synchronises.
+      const auto Guarded = reinterpret_cast<uintptr_t>(&Declaration->guarded);
+      if (Call.Enters == Section::Shared)
+        Checked.read(Guarded, sizeof Declaration->guarded, {});
+      else
+        Checked.write(Guarded, sizeof Declaration->guarded, {});
+      Ops[Call.Unlock]->invoke(Ops[Call.Unlock]->function, Declaration->object, 0);
+    }
     Action &Return = begin(ActionKind::Return, {});
-    Returned::Kind Kind = Returned::Kind::Int;
-    if (ResultType(Op.returns) == ResultType::Void)
-      Kind = Returned::Kind::Nothing;
-    else if (ResultType(Op.returns) == ResultType::Bool)
-      Kind = Returned::Kind::Bool;
-    else if (!Result.has_value)
-      Kind = Returned::Kind::Empty;
     Return.Argument = static_cast<uint32_t>(Kind);
     Return.Operand = Result.value;
     Run.yield();
   }
+}
+
+ActionKind Machine::runAside(const std::function<void()> &Work, Fault &Why) {
+  Aside = &Work;
+  const ActionKind End = Fibers.runAside(Why);
+  Aside = nullptr;
+  return End;
 }
 
 void Machine::notePublication(bool ChangesSomething) {

@@ -34,6 +34,10 @@ public:
   [[nodiscard]] std::vector<std::string> assumptions() const override { return Assumptions; }
   [[nodiscard]] std::vector<MemoryObject> objects(const Graph &G) override;
 
+  /// See `Scheduler::runAside`. If `Work` returns, the result is `Exit`; otherwise its frames are
+  /// never unwound.
+  ActionKind runAside(const std::function<void()> &Work, Fault &Why);
+
   // The rest is for the hooks, and runs on the fiber of the thread that called.
 
   /// Starts an action in `Run.Next`.
@@ -104,6 +108,7 @@ private:
   const detail::declaration *Declaration = nullptr;
   std::vector<const detail::op_declaration *> Ops;
   LibraryInfo Library;
+  const std::function<void()> *Aside = nullptr;
   /// For each check.
   std::vector<Traits> Learned;
   std::vector<std::string> Assumptions;

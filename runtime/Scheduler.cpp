@@ -3,6 +3,7 @@
 
 #include <bit>
 #include <cstring>
+#include <tuple>
 
 namespace unfence {
 
@@ -123,6 +124,27 @@ void Scheduler::resume(Graph &G, EventId Latest) {
     if (!replay(G, Changed, Latest)) return;
   }
   runSegment(G, G[Latest]);
+}
+
+ActionKind Scheduler::runAside(Fault &Why) {
+  static const Graph None;
+  Event Start{};
+  Start.Thread = ThreadId(MaxThreads - 1);
+  std::vector<Segment> &Own = Run.All[indexOf(Start.Thread)].Segments;
+  if (!Own.empty()) {
+    Why.Message = "the library's own threads leave none to run it on";
+    return ActionKind::Halt;
+  }
+  auto Shared = std::tie(Run.Id, Run.Self, Run.State, Run.G, Run.Latest, Run.Next, Run.Why);
+  const auto Saved = std::apply([](auto &...Part) { return std::make_tuple(Part...); }, Shared);
+  runSegment(None, Start);
+  const ActionKind End = Run.Next.Kind;
+  Why = End == ActionKind::Halt ? Run.Why : Fault();
+  if (End != ActionKind::Halt) Why.Point = Run.Next.Point;
+  Log.rewind(Start.Thread, Own.back().LogBegin);
+  Own.clear();
+  Shared = Saved;
+  return End;
 }
 
 void Scheduler::reset() { rewind(nullptr, ~0U); }

@@ -21,6 +21,9 @@ public:
   void reset();
   /// Undoes everything, and runs all of the graph again.
   void replayAll(const Graph &G);
+  /// Runs a thread that is in no graph, and that nothing happens before, up to its first action,
+  /// and undoes it. `Why` is its fault, if it halts.
+  ActionKind runAside(Fault &Why);
 
   /// Whether the checked program's code is what is running.
   [[nodiscard]] bool isInFiber() const { return InFiber; }

@@ -1,4 +1,4 @@
-// Queues, stacks and bags: they differ only in which item a pop may take.
+// Queues, stacks, bags and deques: they differ only in which item a pop may take.
 #include "checker/specs/Collection.h"
 
 #include "checker/specs/Sequential.h"
@@ -8,104 +8,41 @@
 namespace unfence {
 namespace {
 
-/// The most items that a set-up may leave behind.
-constexpr unsigned MaxPrefilled = 48;
-constexpr unsigned NoOp = ~0U;
-
-enum class Discipline : uint8_t { Queue, Stack, Bag };
-
 /// Oldest first. An item is the call that pushed it, or `MaxCalls` plus its place in the prefill.
 struct Items {
   std::array<uint8_t, MaxPrefilled + MaxCalls - 1> Held{};
   uint8_t Size = 0;
   /// The pops that have taken an item.
   CallSet Popped = 0;
+  /// What the next push, and the next successful pop, must synchronise with.
+  CallSet BeforePush = 0, BeforePop = 0;
+  /// For each push, what the pop of its item must synchronise with.
+  std::array<CallSet, MaxCalls> Carries{};
 };
 
-class CollectionSpec final : public SequentialSpec<Items> {
+class CollectionSpec final : public SequentialSpec<Items>, Collection {
 public:
-  explicit CollectionSpec(const LibraryInfo &Library)
-      : Name(Library.Spec), Takes(Name == "queue"   ? Discipline::Queue
-                                  : Name == "stack" ? Discipline::Stack
-                                                    : Discipline::Bag) {}
-
-  std::optional<std::string> bindOptions(const LibraryInfo &Library) {
-    for (const auto &[Option, Number] : Library.SpecOptions) {
-      if (Option == "may_fail")
-        MayFail = true;
-      else if (Option == "stale_full")
-        StaleFull = true;
-      else if (Option != "capacity")
-        return Name + "() has no option '" + Option + "'";
-      else if (Number < 1)
-        return "a capacity must be at least 1, not " + std::to_string(Number);
-      else
-        Capacity = Number;
-    }
-    if (StaleFull && !Capacity) return "stale_full() needs a capacity()";
-    return std::nullopt;
+  explicit CollectionSpec(Binder &Bind) : Collection(Bind), Capacity(Bind.number("capacity")) {
+    StaleFull = Bind.flag("stale_full");
+    MayFail = Bind.flag("may_fail");
+    StealMayFail = Takes == Discipline::Deque && Bind.flag("steal_may_fail");
+    OrderedInserts = Bind.flag("ordered_inserts");
+    OrderedRemoves = Bind.flag("ordered_removes");
+    Causal = Bind.flag("causal");
+    if (Capacity && *Capacity < 1)
+      Bind.reject("a capacity must be at least 1, not " + std::to_string(*Capacity));
+    if (StaleFull && !Capacity) Bind.reject("stale_full() needs a capacity()");
+    learnPrefill(Bind);
   }
 
-  std::optional<std::string> bindOps(const LibraryInfo &Library) {
-    for (unsigned I = 0; I < Library.Ops.size(); ++I) {
-      const OpInfo &Op = Library.Ops[I];
-      const bool ReturnsItem =
-          Op.Returns == ResultType::OptionalInt || Op.Returns == ResultType::Int;
-      if (Op.Name == "push") {
-        if (!Op.TakesValue || ReturnsItem)
-          return "op 'push' must take the object and an int, and return void or bool";
-        Push = I;
-        PushBlocks = Op.Returns == ResultType::Void;
-      } else if (Op.Name == "pop") {
-        if (Op.TakesValue || !ReturnsItem)
-          return "op 'pop' must take only the object, and return std::optional<int>, or int if it "
-                 "blocks";
-        Pop = I;
-        PopBlocks = Op.Returns == ResultType::Int;
-      } else {
-        return Name + "() has no op '" + Op.Name + "'; its ops are 'push' and 'pop'";
-      }
-    }
-    if (Push == NoOp || Pop == NoOp)
-      return Name + "() needs an op named '" + (Push == NoOp ? "push" : "pop") + "'";
-    return std::nullopt;
-  }
-
-  /// The set-up is opaque, so what it left is learned by popping until nothing comes.
-  std::optional<std::string> learnPrefill(const SequentialRunner &Run) {
-    for (const Returned &Result : Run(Client(MaxPrefilled, {Pop, 0, ThreadId(1)}))) {
-      if (Result.What != Returned::Kind::Int) break;
-      Prefilled.push_back(Result.Number);
-    }
-    if (Prefilled.size() >= MaxPrefilled)
-      return "after the set-up, " + std::to_string(MaxPrefilled) +
-             " pops in a row return a value; prefill fewer items";
-    if (Takes == Discipline::Stack) std::ranges::reverse(Prefilled);
-    return std::nullopt;
-  }
-
-  [[nodiscard]] std::string describe() const override {
-    return Name + "()" + (Capacity ? ".capacity(" + std::to_string(*Capacity) + ")" : "") +
-           (StaleFull ? ".stale_full()" : "") + (MayFail ? ".may_fail()" : "");
-  }
-
-  bool forEachInstance(const Client &Shape,
-                       const std::function<bool(const Client &)> &Visit) const override {
-    Client Instance = Shape;
-    int Last = 0;
-    for (PlannedCall &Call : Instance) {
-      if (Call.Op != Push) continue;
-      do ++Last;
-      while (std::ranges::count(Prefilled, Last) != 0);
-      Call.Argument = Last;
-    }
-    return Visit(Instance);
+  bool forEachInstance(const Client &Shape, const ClientVisitor &Visit) const override {
+    return Values.forEach(Shape, Visit);
   }
 
 private:
   [[nodiscard]] Items initial() const override {
     Items S;
-    for (; S.Size < Prefilled.size(); ++S.Size) S.Held[S.Size] = MaxCalls + S.Size;
+    for (; S.Size < Values.Present.size(); ++S.Size) S.Held[S.Size] = MaxCalls + S.Size;
     return S;
   }
 
@@ -117,40 +54,43 @@ private:
                 [&](unsigned Taker) { Seen += !H.Precedes(Taker, Call); });
     return Capacity && Seen >= *Capacity;
   }
-  static bool failed(const Returned &Result) {
-    return Result.What == Returned::Kind::Empty ||
-           (Result.What == Returned::Kind::Bool && Result.Number == 0);
+
+  [[nodiscard]] int64_t valueOf(const History &H, unsigned Item) const {
+    return Item >= MaxCalls ? Values.Present[Item - MaxCalls] : H.Calls[Item].Argument;
   }
 
-  /// Whether a pop's result is this item, handed over with synchronisation.
-  [[nodiscard]] bool receives(const History &H, unsigned Call, unsigned Item) const {
-    const Returned &Result = H.Results[Call];
-    if (Result.What == Returned::Kind::Pending) return true;
-    if (Item >= MaxCalls) return Prefilled[Item - MaxCalls] == Result.Number;
-    return H.Calls[Item].Argument == Result.Number && H.Synchronises(Item, Call);
+  bool push(Items &S, const History &H, unsigned Call) const {
+    if (failed(H.Results[Call])) return MayFail || looksFull(S, H, Call);
+    if (isFull(S) || !allSynchronise(H, S.BeforePush, Call)) return false;
+    S.Held[S.Size++] = Call;
+    S.Carries[Call] = S.BeforePush | only(Call);
+    if (OrderedInserts) S.BeforePush |= only(Call);
+    return true;
   }
 
   bool step(Items &S, const History &H, unsigned Call) const override {
-    const bool Pushes = H.Calls[Call].Op == Push;
-    if (failed(H.Results[Call])) return MayFail || (Pushes ? looksFull(S, H, Call) : S.Size == 0);
-    if (Pushes) {
-      if (isFull(S)) return false;
-      S.Held[S.Size++] = Call;
-      return true;
-    }
+    if (H.Calls[Call].Op == Push) return push(S, H, Call);
+    const bool Steals = H.Calls[Call].Op == Steal;
+    if (failed(H.Results[Call])) return MayFail || (Steals && StealMayFail) || S.Size == 0;
     if (S.Size == 0) return false;
-    const unsigned End = Takes == Discipline::Queue ? 1 : S.Size;
-    for (unsigned I = Takes == Discipline::Stack ? S.Size - 1 : 0; I < End; ++I) {
-      if (!receives(H, Call, S.Held[I])) continue;
+    const bool Oldest = Takes == Discipline::Queue || Steals;
+    const unsigned End = Oldest ? 1 : S.Size;
+    for (unsigned I = Oldest || Takes == Discipline::Bag ? 0 : S.Size - 1; I < End; ++I) {
+      const unsigned Item = S.Held[I];
+      if (!gives(H, Call, {Returned::Kind::Int, valueOf(H, Item)})) continue;
+      const CallSet Sources = S.BeforePop | (Item < MaxCalls ? S.Carries[Item] : 0);
       std::shift_left(S.Held.begin() + I, S.Held.begin() + S.Size--, 1);
       S.Popped |= only(Call);
-      return true;
+      if (OrderedRemoves) S.BeforePop = Sources | only(Call);
+      return allSynchronise(H, Sources, Call);
     }
     return false;
   }
 
   [[nodiscard]] bool blocks(const Items &S, const History &H, unsigned Call) const override {
-    return H.Calls[Call].Op == Push ? PushBlocks && isFull(S) : PopBlocks && S.Size == 0;
+    const unsigned Op = H.Calls[Call].Op;
+    return Op == Push ? PushBlocks && isFull(S)
+                      : (Op == Pop ? PopBlocks : StealBlocks) && S.Size == 0;
   }
 
   [[nodiscard]] CallMatrix sensitiveEdges(const History &H) const override {
@@ -198,24 +138,48 @@ private:
     return Acyclic;
   }
 
-  std::string Name;
-  Discipline Takes;
   std::optional<int64_t> Capacity;
-  bool MayFail = false, StaleFull = false;
-  unsigned Push = NoOp, Pop = NoOp;
-  bool PushBlocks = false, PopBlocks = false;
-  std::vector<int64_t> Prefilled;
+  bool MayFail = false, StealMayFail = false, StaleFull = false;
+  bool OrderedInserts = false, OrderedRemoves = false;
 };
+
+std::unique_ptr<Spec> make(Binder &Bind) {
+  const bool HasWeakForm = Bind.Library.Spec == "queue" || Bind.Library.Spec == "stack";
+  return HasWeakForm && Bind.flag("weak") ? makeWeakCollection(Bind)
+                                          : construct<CollectionSpec>(Bind);
+}
+
+const RegisterSpec Queue("queue", make), Stack("stack", make), Bag("bag", make),
+    Deque("deque", make);
 
 } // namespace
 
-SpecOrError makeCollectionSpec(const LibraryInfo &Library, const SequentialRunner &Run) {
-  auto Result = std::make_unique<CollectionSpec>(Library);
-  std::optional<std::string> Problem = Result->bindOptions(Library);
-  if (!Problem) Problem = Result->bindOps(Library);
-  if (!Problem && Library.HasSetup) Problem = Result->learnPrefill(Run);
-  if (Problem) return UsageError{*Problem};
-  return Result;
+Collection::Collection(Binder &Bind) : Values(Bind, Arguments::Kind::Carried) {
+  using enum ResultType;
+  const std::string &Name = Bind.Library.Spec;
+  Takes = Name == "queue"   ? Discipline::Queue
+          : Name == "stack" ? Discipline::Stack
+          : Name == "deque" ? Discipline::Deque
+                            : Discipline::Bag;
+  Push = Bind.op("push", {true, {Void, Bool}});
+  Pop = Bind.op("pop", {false, {OptionalInt, Int}});
+  if (Takes == Discipline::Deque) Steal = Bind.op("steal", {false, {OptionalInt, Int}});
+  PushBlocks = Bind.returns(Push, Void);
+  PopBlocks = Bind.returns(Pop, Int);
+  StealBlocks = Bind.returns(Steal, Int);
+}
+
+void Collection::learnPrefill(Binder &Bind) {
+  if (!Bind.Library.HasSetup || Bind.problem()) return;
+  for (const Returned &Result : Bind.Run(Client(MaxPrefilled, {Pop, 0, ThreadId(1)}))) {
+    if (Result.What != Returned::Kind::Int) break;
+    Values.Present.push_back(Result.Number);
+  }
+  if (Values.Present.size() >= MaxPrefilled)
+    Bind.reject("after the set-up, " + std::to_string(MaxPrefilled) +
+                " pops in a row return a value; prefill fewer items");
+  if (Takes == Discipline::Stack || Takes == Discipline::Deque)
+    std::ranges::reverse(Values.Present);
 }
 
 } // namespace unfence

@@ -1,13 +1,35 @@
-// The specs `queue()`, `stack()` and `bag()`.
+// What the specs with a push and a pop share.
 #ifndef UNFENCE_CHECKER_SPECS_COLLECTION_H
 #define UNFENCE_CHECKER_SPECS_COLLECTION_H
 
-#include "checker/Spec.h"
+#include "checker/specs/Arguments.h"
 
 namespace unfence {
 
-[[nodiscard]] SpecOrError makeCollectionSpec(const LibraryInfo &Library,
-                                             const SequentialRunner &Run);
+/// The most items that a set-up may leave behind.
+constexpr unsigned MaxPrefilled = 48;
+
+enum class Discipline : uint8_t { Queue, Stack, Bag, Deque };
+
+struct Collection {
+  explicit Collection(Binder &Bind);
+
+  /// The set-up is opaque, so what it left is learned by popping until nothing comes.
+  /// `Values.Present` gets the oldest first.
+  void learnPrefill(Binder &Bind);
+
+  static bool failed(const Returned &Result) {
+    return Result.What == Returned::Kind::Empty ||
+           (Result.What == Returned::Kind::Bool && Result.Number == 0);
+  }
+
+  Discipline Takes;
+  unsigned Push, Pop, Steal = NoOp;
+  bool PushBlocks, PopBlocks, StealBlocks;
+  Arguments Values;
+};
+
+[[nodiscard]] std::unique_ptr<Spec> makeWeakCollection(Binder &Bind);
 
 } // namespace unfence
 

@@ -8,12 +8,35 @@
 
 namespace unfence {
 
+/// Whether each of the calls synchronises with this one, which a pending call need not show.
+inline bool allSynchronise(const History &H, CallSet Sources, unsigned Call) {
+  bool All = true;
+  forEachCall(Sources, [&](unsigned Source) { All &= H.Synchronises(Source, Call); });
+  return All || has(H.Pending, Call);
+}
+
+/// Whether the call gave this result. A pending call may give any.
+inline bool gives(const History &H, unsigned Call, const Returned &Result) {
+  return has(H.Pending, Call) || H.Results[Call] == Result;
+}
+
 template <typename State> class SequentialSpec : public Spec {
 public:
-  std::optional<CallMatrix> explain(const History &H, const CallMatrix &Wanted) final {
-    if (!linearise(H, H.Precedes | Wanted) && (Wanted.empty() || !linearise(H, H.Precedes)))
+  std::optional<CallMatrix> explain(const History &H, const CallMatrix &Wanted) override {
+    // A client's edges add to `Synchronises` all that they add to a causal order, so every total
+    // order that extends one is tolerated.
+    const std::optional<CallMatrix> Order =
+        Causal && H.PendingMustBlock ? findCausalOrder(H, H.Precedes, {}) : H.Precedes;
+    if (!Order) return std::nullopt;
+    if (!linearise(H, *Order | Wanted) && (Wanted.empty() || !linearise(H, *Order)))
       return std::nullopt;
     return Found.without(sensitiveEdges(H));
+  }
+
+  [[nodiscard]] std::string complaint() const override {
+    return Causal ? "calls that do not synchronise cannot be swapped in a one-at-a-time run of " +
+                        describe() + ", or no such run gives these results"
+                  : Spec::complaint();
   }
 
 protected:
@@ -28,7 +51,52 @@ protected:
   /// no such history. Only an aid to the search.
   virtual bool deduce(const History & /*H*/, CallMatrix & /*Order*/) const { return true; }
 
+  /// Some partial order between `Precedes` and `Synchronises` must have only legal extensions.
+  bool Causal = false;
+
 private:
+  [[nodiscard]] bool allBlock(const History &H, const State &S) const {
+    bool All = true;
+    forEachCall(H.Pending, [&](unsigned Call) { All &= blocks(S, H, Call); });
+    return All;
+  }
+
+  /// Searches the transitive orders that contain `Order` and nothing of `Excluded`.
+  std::optional<CallMatrix> findCausalOrder(const History &H, const CallMatrix &Order,
+                                            CallMatrix Excluded) {
+    if (!linearise(H, Order)) return std::nullopt;
+    CallMatrix Cures;
+    if (allExtensionsAreLegal(H, Order.inverse(), initial(), 0, Cures)) return Order;
+    std::optional<CallMatrix> Result;
+    (Cures & H.Synchronises).without(Order.inverse()).forEachEdge([&](unsigned A, unsigned B) {
+      if (Result) return;
+      CallMatrix Larger = Order;
+      Larger.add(A, B);
+      Larger = Larger.transitiveClosure();
+      if (Larger.without(H.Synchronises).empty() && (Larger & Excluded).empty())
+        Result = findCausalOrder(H, Larger, Excluded);
+      Excluded.add(A, B);
+    });
+    return Result;
+  }
+
+  /// If not, `Cures` has every edge that contradicts one illegal prefix.
+  bool allExtensionsAreLegal(const History &H, const CallMatrix &Before, const State &S,
+                             CallSet Placed, CallMatrix &Cures) const {
+    const CallSet Left = H.Finished & ~Placed;
+    if (Left == 0) return allBlock(H, S);
+    for (unsigned Rest = Left; Rest != 0; Rest &= Rest - 1) {
+      const auto Call = static_cast<unsigned>(std::countr_zero(Rest));
+      if ((Before.row(Call) & Left) != 0) continue;
+      State Next = S;
+      if (step(Next, H, Call) && allExtensionsAreLegal(H, Before, Next, Placed | only(Call), Cures))
+        continue;
+      forEachCall(Left & ~only(Call), [&](unsigned Later) { Cures.add(Later, Call); });
+      return false;
+    }
+    return true;
+  }
+
   bool linearise(const History &H, CallMatrix Order) {
     if (!deduce(H, Order)) return false;
     Earlier = Order.inverse();
@@ -37,11 +105,7 @@ private:
   }
 
   bool extend(const History &H, const State &S, CallSet Placed) {
-    if ((H.Finished & ~Placed) == 0) {
-      bool AllBlock = true;
-      forEachCall(H.Pending, [&](unsigned Call) { AllBlock &= blocks(S, H, Call); });
-      return AllBlock || !H.PendingMustBlock;
-    }
+    if ((H.Finished & ~Placed) == 0) return !H.PendingMustBlock || allBlock(H, S);
     const CallSet Candidates = (H.PendingMustBlock ? H.Finished : H.Finished | H.Pending) & ~Placed;
     for (unsigned Rest = Candidates; Rest != 0; Rest &= Rest - 1) {
       const auto Call = static_cast<unsigned>(std::countr_zero(Rest));

@@ -9,7 +9,9 @@
 #ifndef UNFENCE_UNFENCE_HPP
 #define UNFENCE_UNFENCE_HPP
 
-#include "detail/declaration.hpp"
+#include "detail/adapter.hpp"
+#include "model.hpp"
+#include "predicate.hpp"
 #include "spec.hpp"
 
 #include <type_traits>
@@ -32,48 +34,6 @@ protected:
   detail::declaration *declared_;
 };
 
-namespace detail {
-
-template <typename R, typename = void> inline constexpr bool is_optional_integer = false;
-template <typename R>
-inline constexpr bool is_optional_integer<
-    R, std::void_t<decltype(std::declval<R &>().has_value()), decltype(*std::declval<R &>())>> =
-    std::is_integral_v<std::remove_reference_t<decltype(*std::declval<R &>())>>;
-
-/// An integer that does not fit must not pass for one that does.
-template <typename Integer> constexpr int narrow(Integer value) {
-  const auto result = static_cast<int>(value);
-  return static_cast<Integer>(result) == value ? result : -__INT_MAX__ - 1;
-}
-
-template <typename T, typename F, typename... Value> struct op_adapter {
-  using result = std::decay_t<std::invoke_result_t<F &, T &, Value...>>;
-  static_assert(std::is_void_v<result> || std::is_integral_v<result> || is_optional_integer<result>,
-                "an op must return void, bool, int or std::optional<int>");
-
-  static constexpr result_type returns = std::is_void_v<result>         ? result_type::nothing
-                                         : std::is_same_v<result, bool> ? result_type::boolean
-                                         : std::is_integral_v<result>
-                                             ? result_type::integer
-                                             : result_type::optional_integer;
-
-  static call_result invoke(void *function, void *object, [[maybe_unused]] int value) {
-    F &call = *static_cast<F *>(function);
-    T &self = *static_cast<T *>(object);
-    if constexpr (std::is_integral_v<result>) {
-      return {narrow(call(self, Value(value)...)), true};
-    } else if constexpr (is_optional_integer<result>) {
-      const result got = call(self, Value(value)...);
-      return {got.has_value() ? narrow(*got) : 0, got.has_value()};
-    } else {
-      call(self, Value(value)...);
-      return {0, false};
-    }
-  }
-};
-
-} // namespace detail
-
 /// Builds a `T` from the arguments, once for each client. It is never destroyed.
 template <typename T> class library : public check {
 public:
@@ -94,14 +54,20 @@ public:
 
   /// Prepares the object before the calls start, for instance by filling it.
   template <typename F> library &setup(F function) {
-    function(*static_cast<T *>(declared_->object));
+    if constexpr (std::is_invocable_v<F &, T &>)
+      detail::apply(function, *static_cast<T *>(declared_->object));
+    else
+      static_assert(sizeof(F) == 0, "a set-up must take only the object");
     declared_->has_setup = true;
     return *this;
   }
 
-  /// Names the promise.
-  template <typename Spec> library &refines(const detail::spec_base<Spec> &spec) {
-    declared_->spec = spec.declared();
+  /// Names the promise. Without this, it is `spec::itself()`.
+  template <typename Spec> library &refines(const Spec &spec) {
+    if constexpr (std::is_base_of_v<detail::spec_base<Spec>, Spec>)
+      declared_->spec = spec.declared();
+    else
+      static_assert(sizeof(Spec *) == 0, "refines() takes a spec, such as unfence::spec::queue()");
     return *this;
   }
 

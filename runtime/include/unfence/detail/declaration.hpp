@@ -26,12 +26,60 @@ struct spec_option {
   long long value;
 };
 
-struct spec_declaration {
-  static constexpr unsigned max_options = 8;
+/// A copy of a function object, which stays valid when the program's memory is rewound.
+struct closure {
+  alignas(8) unsigned char bytes[16];
+};
 
-  const char *name = "";
+/// One bit for each call of a client.
+using call_set = unsigned short;
+inline constexpr unsigned max_calls = 16;
+
+struct model_result {
+  call_result result;
+  call_set sources;
+};
+
+struct model_op {
+  const char *name;
+  bool takes_value;
+  result_type returns;
+  model_result (*invoke)(const closure *function, void *model, int value, call_set self);
+  closure function;
+  const model_op *next;
+};
+
+/// What a predicate is shown.
+struct history {
+  struct entry {
+    unsigned op, thread;
+    int argument;
+    call_result result;
+    call_set precedes;
+  };
+  entry calls[max_calls];
+  unsigned size;
+  const char *const *op_names;
+  unsigned op_count;
+};
+
+struct judgement {
+  bool holds;
+  call_set asked[max_calls], hand_overs[max_calls];
+};
+
+struct spec_declaration {
+  static constexpr unsigned max_options = 12;
+
+  const char *name = "itself";
   spec_option options[max_options] = {};
   unsigned count = 0;
+
+  /// The argument of `make_model` or `judge`.
+  closure function = {};
+  void *(*make_model)(const closure *setup) = nullptr;
+  const model_op *model_ops = nullptr;
+  const judgement *(*judge)(const closure *predicate, const history *shown) = nullptr;
 };
 
 struct declaration {
@@ -39,6 +87,8 @@ struct declaration {
   op_declaration *ops = nullptr;
   spec_declaration spec;
   bool has_setup = false;
+  /// What the critical sections of a lock's clients access.
+  long long guarded = 0;
 };
 
 } // namespace unfence::detail

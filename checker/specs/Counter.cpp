@@ -1,0 +1,117 @@
+// `counter()`, and its forms that are not linearizable, after Sergey et al. (OOPSLA 2016).
+// None promises any synchronisation.
+#include "checker/specs/Arguments.h"
+#include "checker/specs/Declarative.h"
+#include "checker/specs/Sequential.h"
+
+namespace unfence {
+namespace {
+
+using enum ResultType;
+
+class CounterSpec final : public SequentialSpec<int64_t> {
+public:
+  explicit CounterSpec(Binder &Bind) {
+    Increment = Bind.op("increment", {false, {Int, Void}});
+    Decrement = Bind.optionalOp("decrement", {false, {Int, Void}});
+    const unsigned Read = Bind.optionalOp("read", {false, {Int}});
+    Causal = Bind.flag("causal");
+    for (const unsigned Op : {Read, Increment, Decrement}) {
+      if (!Bind.returns(Op, Int)) continue;
+      Initial = Bind.probe(Op).Number;
+      return;
+    }
+    Bind.reject("counter() needs an op named 'read', or an 'increment' that returns the old count");
+  }
+
+  [[nodiscard]] std::string complaint() const override {
+    return Causal ? SequentialSpec::complaint()
+                  : "no one-at-a-time run of " + describe() + " gives these results";
+  }
+
+  bool forEachInstance(const Client &Shape, const ClientVisitor &Visit) const override {
+    return Visit(Shape);
+  }
+
+private:
+  [[nodiscard]] int64_t initial() const override { return Initial; }
+  [[nodiscard]] bool blocks(const int64_t &, const History &, unsigned) const override {
+    return false;
+  }
+  bool step(int64_t &Count, const History &H, unsigned Call) const override {
+    const int64_t Old = Count;
+    Count += int(H.Calls[Call].Op == Increment) - int(H.Calls[Call].Op == Decrement);
+    return H.Results[Call].What == Returned::Kind::Nothing ||
+           gives(H, Call, {Returned::Kind::Int, Old});
+  }
+
+  unsigned Increment, Decrement;
+  int64_t Initial = 0;
+};
+
+/// N calls return the next N counts, in an order that is only roughly the client's.
+class LooseCounterSpec final : public DeclarativeSpec {
+public:
+  LooseCounterSpec(Binder &Bind, bool Quiescent, bool Quantitative)
+      : Quiescent(Quiescent), Quantitative(Quantitative),
+        Initial(Bind.probe(Bind.op("increment", {false, {Int}})).Number) {}
+
+  [[nodiscard]] std::string complaint() const override {
+    return "these results repeat or skip a count, or are further out of order than " + describe() +
+           " allows";
+  }
+
+  bool forEachInstance(const Client &Shape, const ClientVisitor &Visit) const override {
+    return Visit(Shape);
+  }
+
+private:
+  /// The calls up to the first moment after this one at which none is in progress.
+  static CallSet untilQuiescence(const History &H, unsigned Call) {
+    CallSet Reached = only(Call);
+    for (CallSet Followed = 0; Followed != Reached;) {
+      Followed = Reached;
+      forEachCall(Followed, [&](unsigned A) { Reached |= H.Finished & ~H.Precedes.row(A); });
+    }
+    return Reached;
+  }
+
+  /// For two calls of which the first has the higher result.
+  [[nodiscard]] bool mayBeInverted(const History &H, unsigned A, unsigned B) const {
+    if (!H.Precedes(A, B)) return true;
+    if (Quiescent && !has(untilQuiescence(H, A), B)) return false;
+    int64_t Overlapping = 0;
+    forEachCall(H.Finished & ~only(A) & ~only(B),
+                [&](unsigned C) { Overlapping += !H.Precedes(C, A) && !H.Precedes(B, C); });
+    return !Quantitative || H.Results[A].Number < H.Results[B].Number + 2 * Overlapping;
+  }
+
+  [[nodiscard]] bool holds(const History &H) const override {
+    if (H.Pending != 0) return !H.PendingMustBlock;
+    bool Holds = true;
+    forEachCall(H.Finished, [&](unsigned A) {
+      const int64_t Count = H.Results[A].Number;
+      Holds &= Count >= Initial && Count < Initial + std::popcount(H.Finished);
+      forEachCall(H.Finished & ~only(A), [&](unsigned B) {
+        const int64_t Other = H.Results[B].Number;
+        Holds = Holds && (Count < Other || (Count > Other && mayBeInverted(H, A, B)));
+      });
+    });
+    return Holds;
+  }
+
+  bool Quiescent, Quantitative;
+  int64_t Initial;
+};
+
+std::unique_ptr<Spec> make(Binder &Bind) {
+  const bool Quiescent = Bind.flag("quiescent");
+  const bool Quantitative = Bind.flag("quantitative");
+  if (!Quiescent && !Quantitative) return construct<CounterSpec>(Bind);
+  return std::make_unique<LooseCounterSpec>(Bind, Quiescent, Quantitative);
+}
+
+const RegisterSpec Counter("counter", make);
+
+} // namespace
+} // namespace unfence

@@ -1,0 +1,54 @@
+// `exchanger()`: successful calls pair up, return each other's value and synchronise both ways.
+#include "checker/specs/Arguments.h"
+
+#include <algorithm>
+
+namespace unfence {
+namespace {
+
+class ExchangerSpec final : public Spec {
+public:
+  explicit ExchangerSpec(Binder &Bind) : Values(Bind, Arguments::Kind::Carried) {
+    using enum ResultType;
+    Blocks = Bind.returns(Bind.op("exchange", {true, {OptionalInt, Int}}), Int);
+  }
+
+  [[nodiscard]] std::string complaint() const override {
+    return "the successful calls do not form pairs that swap their values and synchronise both "
+           "ways";
+  }
+
+  /// The client's order plays no part: it cannot order two calls that synchronise both ways.
+  std::optional<CallMatrix> explain(const History &H, const CallMatrix &) override {
+    if (H.PendingMustBlock && std::popcount(H.Pending) > (Blocks ? 1 : 0)) return std::nullopt;
+    CallMatrix All;
+    for (unsigned Call = 0; Call < H.Calls.size(); ++Call) {
+      if (H.Results[Call].What == Returned::Kind::Int && !hasPartner(H, Call)) return std::nullopt;
+      All.row(Call) = H.Finished;
+    }
+    return All;
+  }
+
+  bool forEachInstance(const Client &Shape, const ClientVisitor &Visit) const override {
+    return Values.forEach(Shape, Visit);
+  }
+
+private:
+  static bool hasPartner(const History &H, unsigned Call) {
+    const size_t Partner =
+        std::ranges::find(H.Calls, H.Results[Call].Number, &PlannedCall::Argument) -
+        H.Calls.begin();
+    if (Partner == H.Calls.size() || Partner == Call || !H.Synchronises(Partner, Call))
+      return false;
+    return H.Results[Partner] == Returned{Returned::Kind::Int, H.Calls[Call].Argument} ||
+           (has(H.Pending, Partner) && !H.PendingMustBlock);
+  }
+
+  Arguments Values;
+  bool Blocks;
+};
+
+const RegisterSpec Exchanger("exchanger", construct<ExchangerSpec>);
+
+} // namespace
+} // namespace unfence
