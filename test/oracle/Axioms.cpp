@@ -91,7 +91,9 @@ bool Axioms::seqCst() const {
 
 Relation Axioms::loadBufferingHazards() const {
   const Set Barriers = Fences & (Acquire | Release);
-  const Relation Kept = Rf | Threading | (Sb & SameLocation) |
+  // A processor may forward a store to its own thread before the others can see it.
+  const Set Forwarded = (Rf & Sb).between(~Rmw.range(), Everything).range();
+  const Relation Kept = (Rf | (Sb & SameLocation)).between(Everything, ~Forwarded) | Threading |
                         Sb.between((Reads & Acquire) | Barriers, Everything) |
                         Sb.between(Everything, (Writes & Release) | Barriers) | Sb * Threading |
                         Threading * Sb | Sb * Threading * Sb;

@@ -44,13 +44,34 @@ std::set<LocalState> upToRenaming(const Litmus &P, const std::set<LocalState> &S
   return Renamed;
 }
 
+/// What the explorer finds without symmetry, which other tests hold to the axioms.
+std::optional<Behaviour> exploreInFull(const Litmus &P, const Assignment &Orders, Bounds Limit) {
+  struct TooLarge {};
+  Behaviour Found;
+  LitmusProgram Code(P);
+  try {
+    explore(Code, Orders, Limit.MaxSpurious, false, [&](const Graph &G, Ending How) {
+      if (Limit.MaxGraphs-- == 0 || translate(G).Ids.size() > MaxSize) throw TooLarge();
+      if (How == Ending::Complete || How == Ending::Stuck)
+        (How == Ending::Stuck ? Found.Stuck : Found.Complete)
+            .insert(translate(G).X.describe(P.Threads.size()));
+    });
+  } catch (const TooLarge &) {
+    return std::nullopt;
+  } catch (const ProgramFault &) { // An endless loop has met the limit on events.
+    return std::nullopt;
+  }
+  return Found;
+}
+
 Comparison compareExecutions(const Litmus &P, Random &Dice, bool UseSymmetry,
-                             unsigned MaxGraphs = Bounds().MaxGraphs) {
+                             unsigned MaxGraphs = Bounds().MaxGraphs,
+                             decltype(enumerate) &Reference = enumerate) {
   Comparison Result;
   const Assignment Orders = P.written();
   const unsigned MaxSpurious = std::array{0, 1, 1, 2}[Dice.below(4)];
   const std::optional<Behaviour> Expected =
-      enumerate(P, Orders, {.MaxSpurious = MaxSpurious, .MaxGraphs = MaxGraphs});
+      Reference(P, Orders, {.MaxSpurious = MaxSpurious, .MaxGraphs = MaxGraphs});
   if (!Expected) return {"", true, {}};
 
   Behaviour Found;
@@ -99,6 +120,20 @@ TEST(Oracle, Symmetry) {
   runCampaign(
       500, [](Random &Dice) { return generate(Dice, {.Copies = true}); },
       [](const Litmus &P, Random &Dice) { return compareExecutions(P, Dice, true); });
+}
+
+TEST(Oracle, SymmetryOfTwoPairs) {
+  runCampaign(
+      100,
+      [](Random &Dice) {
+        const int Longer = Dice.percent(25);
+        return generate(
+            Dice,
+            {.Copies = true, .Longer = Longer, .Workers = 4, .CyclicPercent = 60, .Pairs = true});
+      },
+      [](const Litmus &P, Random &Dice) {
+        return compareExecutions(P, Dice, true, 3000, exploreInFull);
+      });
 }
 
 /// Judges a graph again under other orders, and with edges that a client might add.

@@ -22,13 +22,15 @@ public:
     const int Drawn = 2 + Dice.below(2);
     const int Workers = With.Workers ? With.Workers : Drawn + Dice.percent(15);
     const int Length = With.Longer + 2 + (Workers == 2 ? Dice.below(3) : Dice.percent(25));
-    if (Cyclic) Locations = std::max(2, Workers - Dice.below(2));
+    if (Cyclic) Locations = With.Pairs ? 2 : std::clamp(Workers - Dice.below(2), 2, NumAtomics);
     P.Threads.resize(Workers + 1);
     P.IsCopy.resize(Workers + 1);
     const int SureCopy = 2 + Dice.below(Workers - 1);
     for (int T = 1; T <= Workers; ++T) {
       P.IsCopy[T] = With.Copies && T > 1 && (T == SureCopy || Dice.percent(40));
-      P.Threads[T] = P.IsCopy[T] ? P.Threads[T - 1] : thread(T, Length - Dice.percent(25));
+      if (With.Pairs) P.IsCopy[T] = T % 2 == 0;
+      P.Threads[T] = P.IsCopy[T] ? P.Threads[T - 1]
+                                 : thread(With.Pairs ? T / 2 : T, Length - Dice.percent(25));
     }
     if (With.LateAccess) lateAccess();
     NumUsed = 0;

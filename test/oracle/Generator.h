@@ -38,6 +38,8 @@ struct Features {
   int CyclicPercent = 35;
   /// One thread ends with a loop and a signal, and another awaits that and accesses memory plainly.
   bool LateAccess = false;
+  /// With `Copies`: every second thread is one.
+  bool Pairs = false;
 };
 
 Litmus generate(Random &Dice, Features With);

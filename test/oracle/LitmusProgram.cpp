@@ -166,12 +166,13 @@ Explorer::Outcome explore(Program &Code, const Assignment &Orders, unsigned MaxS
       return true;
     }
     bool faulted(const Graph &, EventId, const Fault &Why) override {
-      throw std::runtime_error("fault: " + Why.Message);
+      throw ProgramFault("fault: " + Why.Message);
     }
     const std::function<void(const Graph &, Ending)> &Visit;
   } Watcher(Visit);
   Limits Limit;
   Limit.MaxSpurious = MaxSpurious;
+  Limit.MaxEvents = MaxSize;
   return Explorer(Code, Watcher, Orders, Limit, UseSymmetry).run();
 }
 

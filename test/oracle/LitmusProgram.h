@@ -7,6 +7,7 @@
 #include "test/oracle/Enumerator.h"
 
 #include <functional>
+#include <stdexcept>
 
 namespace unfence::oracle {
 
@@ -43,7 +44,11 @@ struct Translation {
 };
 Translation translate(const Graph &G);
 
-/// Calls `Visit` on each execution. Throws if the program faults.
+struct ProgramFault : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// Calls `Visit` on each execution. Throws `ProgramFault` if the program faults.
 Explorer::Outcome explore(Program &Code, const Assignment &Orders, unsigned MaxSpurious,
                           bool UseSymmetry,
                           const std::function<void(const Graph &, Ending)> &Visit);

@@ -71,6 +71,11 @@ public:
     return R;
   }
 
+  [[nodiscard]] Set range() const {
+    Set All = 0;
+    for (const Set Row : Rows) All |= Row;
+    return All;
+  }
   [[nodiscard]] bool isEmpty() const { return Rows == decltype(Rows){}; }
   [[nodiscard]] bool isIrreflexive() const {
     for (unsigned I = 0; I < Size; ++I)
