@@ -5,18 +5,23 @@ add_library(UnfenceChecker STATIC
   Action.cpp
   Binder.cpp
   Counterexample.cpp
+  Ending.cpp
   Explorer.cpp
   Graph.cpp
   Judge.cpp
   Library.cpp
   LoadBuffering.cpp
   OrderSolver.cpp
+  Parallel.cpp
+  Reasons.cpp
   Refinement.cpp
+  Replay.cpp
   Search.cpp
   SeqCst.cpp
   Spec.cpp
   Symmetry.cpp
   Trace.cpp
+  Tso.cpp
   Verifier.cpp)
 target_include_directories(UnfenceChecker SYSTEM PRIVATE ${Z3_INCLUDE_DIR})
 target_link_libraries(UnfenceChecker PUBLIC UnfenceOptions PRIVATE ${Z3_LIBRARY})

@@ -3,7 +3,7 @@
 #define UNFENCE_CHECKER_COUNTEREXAMPLE_H
 
 #include "checker/Judge.h"
-#include "checker/Library.h"
+#include "checker/Witness.h"
 
 #include <optional>
 #include <vector>
@@ -28,12 +28,22 @@ public:
   Counterexample(Subject Against, Client Calls, const Graph &G, Ending How,
                  std::vector<MemoryObject> Objects);
 
-  /// Whether the execution is still possible, and still wrong, under orders at least as strong as
-  /// those that it was found with. Stronger orders never make it true again.
+  /// Whether the execution is still possible, and still wrong, under these orders.
+  /// Stronger orders never make it true again.
   [[nodiscard]] bool refutes(const Assignment &Orders);
 
   /// Unset if the execution ran to its end.
   [[nodiscard]] const std::optional<Fault> &fault() const { return Why; }
+
+  /// Whether the latest `refutes` held only because of the guard against load buffering.
+  [[nodiscard]] bool isHazard() const { return Found && Found->What == Finding::Kind::NewHazard; }
+
+  /// For `Violation::Replay`.
+  void setOrigin(std::string Check, std::vector<uint32_t> Strategy) {
+    Origin.Check = std::move(Check);
+    Origin.Strategy = std::move(Strategy);
+  }
+  [[nodiscard]] const std::string &check() const { return Origin.Check; }
 
   /// The execution as a report, under orders that it refutes.
   [[nodiscard]] Violation describe(const Assignment &Orders);
@@ -47,6 +57,7 @@ private:
   /// From the latest `refutes`.
   std::optional<Finding> Found;
   std::vector<MemoryObject> Objects;
+  Witness Origin;
 };
 
 } // namespace unfence

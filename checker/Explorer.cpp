@@ -31,16 +31,17 @@ static bool hasRevisited(const Graph &G, const Event &Write) {
 }
 
 Explorer::Explorer(Program &Code, Observer &Watcher, const Assignment &Orders, const Limits &Limit,
-                   bool UseSymmetry)
-    : Code(Code), Watcher(Watcher), Limit(Limit), G(Orders), Siblings(Code, UseSymmetry),
-      Exercised(Orders.size()) {
+                   bool UseSymmetry, Model MemoryModel)
+    : Code(Code), Watcher(Watcher), Limit(Limit), G(Orders, MemoryModel),
+      Siblings(Code, UseSymmetry), Exercised(Orders.size()) {
   this->Limit.MaxEvents = std::min(Limit.MaxEvents, MaxEventsPerThread);
 }
 
-Explorer::Outcome Explorer::run() {
+Explorer::Outcome Explorer::run(Walk *Part) {
+  Route = Part;
   visitStep(G.addStart(ThreadId(0)));
   if (Siblings.isUnsound()) return Outcome::SymmetryUnsound;
-  return Stopped ? Outcome::Stopped : Outcome::Exhausted;
+  return Stopped && !TaskDone ? Outcome::Stopped : Outcome::Exhausted;
 }
 
 bool Explorer::canMove(ThreadId T) const {
@@ -62,39 +63,14 @@ bool Explorer::canMove(ThreadId T) const {
                              [&](EventId Write) { return indexOf(Write) >= Waiting->Stamp; });
 }
 
-Ending Explorer::classify() const {
-  if (G.runningThreads() == 0) return Ending::Complete;
-  // Everything but the idle iterations.
-  Clock Busy;
-  for (unsigned I = 0; I < G.numThreads(); ++I) {
-    const auto T = ThreadId(I);
-    Busy.set(T, G.events(T).size());
-    if (G.events(T).empty() || G.hasEnded(T)) continue;
-    const Wait *Waiting = G.currentWait(T);
-    const ActionKind Blocked = Waiting ? Waiting->Blocked : G.last(T).Next.Kind;
-    if (Blocked == ActionKind::Assume || Blocked == ActionKind::Halt) return Ending::Assumed;
-    if (Blocked == ActionKind::Spin)
-      Busy.set(T, Waiting ? Waiting->IterationStart : G.last(T).Next.Argument);
-  }
-
-  // An iteration repeats for ever if only idle iterations have written since. Equal values would
-  // not be enough: a lock is free again after its holder has changed the data.
-  for (unsigned I = 0; I < G.numThreads(); ++I) {
-    const std::vector<EventId> &Own = G.events(ThreadId(I));
-    for (size_t Index = Busy[ThreadId(I)]; Index < Own.size(); ++Index) {
-      const Event &E = G[Own[Index]];
-      if (E.Spurious || (E.Kind == EventKind::Choice && E.Data != 0)) return Ending::Outdated;
-      if (E.Kind != EventKind::Read) continue;
-      const std::vector<EventId> &Writes = G.location(E.Location).Writes;
-      if (std::any_of(Writes.begin() + G.slotOf(E.Source), Writes.end(),
-                      [&](EventId Later) { return G[Later].isIn(Busy); }))
-        return Ending::Outdated;
-    }
-  }
-  return Ending::Stuck;
+void Explorer::visit() {
+  if (!Route) return advance();
+  if (!Route->enter()) return;
+  advance();
+  if (!Route->leave() && !Stopped) Stopped = TaskDone = true;
 }
 
-void Explorer::visit() {
+void Explorer::advance() {
   // Threads start at once, so that few revisits lose a start and have to repeat it.
   if (const uint32_t Unstarted = G.unstartedThreads(); Unstarted != 0)
     return visitStep(G.addStart(ThreadId(std::countr_zero(Unstarted))));
@@ -102,7 +78,7 @@ void Explorer::visit() {
   while (Candidates != 0 && !canMove(ThreadId(std::countr_zero(Candidates))))
     Candidates &= Candidates - 1;
   if (Candidates == 0) {
-    Stopped |= !Watcher.finished(G, classify());
+    Stopped |= !Watcher.finished(G, endingOf(G));
     return;
   }
   const auto T = ThreadId(std::countr_zero(Candidates));
@@ -202,7 +178,7 @@ void Explorer::readFrom(const Reading &R) {
 EventId Explorer::addRead(const Reading &R, OrderRef Order, bool Exclusive, bool Spurious) {
   const EventId Added =
       G.addRead(R.Thread, G.last(R.Thread).Next.Location, R.Source, Order, Exclusive);
-  if (!SeqCst.holdsAfter(G, Added)) {
+  if (!Axiom.holdsAfter(G, Added)) {
     G.pop();
     return NoEvent;
   }
@@ -282,7 +258,7 @@ template <typename Fn> void Explorer::placeWrite(const Writing &W, unsigned Floo
     // Atomicity: nothing comes between a read-modify-write and the write that it read.
     if (After < Latest && G[G.writeAt(W.Location, After + 1)].Exclusive) continue;
     const EventId Added = G.addWrite(W.Thread, W.Location, W.Data, W.Order, After);
-    if (SeqCst.holdsAfter(G, Added)) {
+    if (Axiom.holdsAfter(G, Added)) {
       Siblings.relate(G, Added);
       if (resume(Added)) Continue(Added);
     }

@@ -2,22 +2,16 @@
 #ifndef UNFENCE_CHECKER_EXPLORER_H
 #define UNFENCE_CHECKER_EXPLORER_H
 
+#include "checker/Consistency.h"
+#include "checker/Ending.h"
 #include "checker/Graph.h"
 #include "checker/Program.h"
-#include "checker/SeqCst.h"
 #include "checker/Symmetry.h"
+#include "checker/Walk.h"
 
 #include <vector>
 
 namespace unfence {
-
-/// How an execution ends when no thread can move.
-enum class Ending : uint8_t {
-  Complete,
-  Stuck,    ///< Some threads wait for ever: each would read the same values again.
-  Assumed,  ///< An assumption failed.
-  Outdated, ///< A thread is spinning on a value that it would not read for ever.
-};
 
 class Observer {
 public:
@@ -33,7 +27,7 @@ public:
 class Explorer {
 public:
   Explorer(Program &Code, Observer &Watcher, const Assignment &Orders, const Limits &Limit,
-           bool UseSymmetry);
+           bool UseSymmetry, Model MemoryModel = Model::Rc11);
 
   enum class Outcome : uint8_t {
     Exhausted,
@@ -41,8 +35,10 @@ public:
     /// Symmetry reduction might lose executions of this program. Explore again without.
     SymmetryUnsound,
   };
-  /// Call once.
-  [[nodiscard]] Outcome run();
+  /// Call once. Given a walk, explores only its task.
+  [[nodiscard]] Outcome run(Walk *Part = nullptr);
+
+  [[nodiscard]] const Symmetry &symmetry() const { return Siblings; }
 
   /// For each site, whether it ran while another thread was alive.
   [[nodiscard]] const std::vector<bool> &exercised() const { return Exercised; }
@@ -67,8 +63,8 @@ private:
   };
 
   void visit();
+  void advance();
   [[nodiscard]] bool canMove(ThreadId T) const;
-  [[nodiscard]] Ending classify() const;
   void visitStep(EventId Added);
   void visitChoice(ThreadId T);
 
@@ -93,14 +89,15 @@ private:
   Observer &Watcher;
   Limits Limit;
   Graph G;
-  SeqCstAxiom SeqCst;
+  GlobalAxiom Axiom;
   Symmetry Siblings;
   /// A stack of the reads that the writes being visited have yet to revisit.
   std::vector<EventId> Revisits;
   std::vector<bool> Exercised;
   uint32_t NumResumes = 0;
   bool LimitedSpurious = false;
-  bool Stopped = false;
+  bool Stopped = false, TaskDone = false;
+  Walk *Route = nullptr;
 };
 
 } // namespace unfence

@@ -29,6 +29,15 @@ unsigned Graph::coherenceFloor(const Clock &View, LocationId L) const {
   return Floor;
 }
 
+MemoryOrder Graph::orderOf(EventKind Kind, OrderRef Ref) const {
+  const MemoryOrder Order = Ref.under(Orders);
+  if (MemoryModel <= Model::Rc11 || (Kind != EventKind::Read && Kind != EventKind::Write))
+    return Order;
+  if (MemoryModel == Model::Sc) return MemoryOrder::SeqCst;
+  return MemoryOrder(bitsOf(Order) |
+                     bitsOf(Kind == EventKind::Read ? MemoryOrder::Acquire : MemoryOrder::Release));
+}
+
 Event &Graph::append(ThreadId T, EventKind Kind, OrderRef Ref) {
   if (PoolSize == Pool.size()) [[unlikely]]
     Pool.resize(std::max<size_t>(64, 2 * Pool.size()));
@@ -38,7 +47,7 @@ Event &Graph::append(ThreadId T, EventKind Kind, OrderRef Ref) {
   E.Source = E.Twin = E.Revisited = NoEvent;
   E.Stamp = PoolSize++;
   E.Ref = Ref;
-  E.Order = Ref.under(Orders);
+  E.Order = orderOf(Kind, Ref);
   E.Index = events(T).size();
   E.NumSpurious = E.Previous == NoEvent ? 0 : (*this)[E.Previous].NumSpurious;
   E.Thread = T;
@@ -238,10 +247,11 @@ void Graph::truncate(const Clock &Keep) {
 
 void Graph::reorder(const Assignment &NewOrders, std::span<const ExtraEdge> Extra) {
   Orders = NewOrders;
+  ExtraEdges.assign(Extra.begin(), Extra.end());
   NumScFences = 0;
   forEachEvent([&](EventId Id, const Event &) {
     Event &E = (*this)[Id];
-    E.Order = E.Ref.under(Orders);
+    E.Order = orderOf(E.Kind, E.Ref);
     E.HappensBefore = Clock();
     NumScFences += isScFence(E);
   });

@@ -105,7 +105,8 @@ using ExtraEdge = std::pair<EventId, EventId>;
 /// Changes nest: each is undone, by `pop`, `popWait` or `restore`, before the one before it.
 class Graph {
 public:
-  explicit Graph(Assignment Orders = {}) : Orders(std::move(Orders)) {
+  explicit Graph(Assignment Orders = {}, Model MemoryModel = Model::Rc11)
+      : Orders(std::move(Orders)), MemoryModel(MemoryModel) {
     SpawnOf.fill(NoEvent);
     LastOf.fill(NoEvent);
   }
@@ -113,6 +114,9 @@ public:
   [[nodiscard]] const Event &operator[](EventId Id) const { return Pool[indexOf(Id)]; }
   [[nodiscard]] Event &operator[](EventId Id) { return Pool[indexOf(Id)]; }
   [[nodiscard]] const Assignment &orders() const { return Orders; }
+  [[nodiscard]] Model model() const { return MemoryModel; }
+  /// From the latest `reorder`.
+  [[nodiscard]] const std::vector<ExtraEdge> &extraEdges() const { return ExtraEdges; }
 
   /// One more than the highest thread ever spawned. Some below it may have no events.
   [[nodiscard]] unsigned numThreads() const { return NumThreads; }
@@ -203,12 +207,15 @@ public:
 
 private:
   Event &append(ThreadId T, EventKind Kind, OrderRef Ref);
+  [[nodiscard]] MemoryOrder orderOf(EventKind Kind, OrderRef Ref) const;
   EventId finish(Event &E);
   void synchronise(Event &E);
   void link(EventId Id);
   void unlink(EventId Id);
 
   Assignment Orders;
+  Model MemoryModel;
+  std::vector<ExtraEdge> ExtraEdges;
   /// Grows and shrinks like a stack. Elements from `PoolSize` on are spare.
   std::vector<Event> Pool;
   uint32_t PoolSize = 0;

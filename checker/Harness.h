@@ -4,6 +4,7 @@
 
 #include "checker/Library.h"
 #include "checker/Program.h"
+#include "checker/Walk.h"
 
 #include <string>
 #include <vector>
@@ -34,6 +35,24 @@ public:
   [[nodiscard]] virtual std::vector<std::string> assumptions() const { return {}; }
   /// The memory in use, or once in use, in the graph being explored.
   [[nodiscard]] virtual std::vector<MemoryObject> objects(const Graph &) { return {}; }
+
+  /// Which short cuts the program has stopped taking. They decide where threads block, so an
+  /// execution repeats only under the same strategy.
+  [[nodiscard]] virtual std::vector<uint32_t> strategy() const { return {}; }
+  virtual void adoptStrategy(const std::vector<uint32_t> &) {}
+
+  // These are for sharing an exploration among copies of this process.
+
+  /// Null if there is no one to share with.
+  [[nodiscard]] virtual Crew *crew() { return nullptr; }
+  /// Just before the copies are made.
+  virtual void beginSharing() {}
+  /// Prepares for a new graph of the same exploration.
+  virtual void rewind() {}
+  /// What a copy has learned across executions.
+  [[nodiscard]] virtual std::string exportFacts() const { return {}; }
+  /// Returns false if the parts do not add up to a whole exploration.
+  [[nodiscard]] virtual bool importFacts(std::string_view) { return true; }
 };
 
 } // namespace unfence

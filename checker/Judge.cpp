@@ -5,8 +5,6 @@
 
 namespace unfence {
 
-bool isConsistent(const Graph &G) { return G.isCoherent() && SeqCstAxiom().holds(G); }
-
 Judge::Judge(Model MemoryModel, const Assignment &Written, Spec *Promise, const Client &Calls)
     : MemoryModel(MemoryModel), Written(Written), Calls(Calls) {
   if (Promise) Refines.emplace(*Promise, Calls);

@@ -50,9 +50,6 @@ private:
   bool NotedClientHazard = false;
 };
 
-/// Whether a graph that has been given other orders still satisfies RC11.
-[[nodiscard]] bool isConsistent(const Graph &G);
-
 } // namespace unfence
 
 #endif

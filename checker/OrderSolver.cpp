@@ -23,6 +23,18 @@ std::vector<MemoryOrder> OrderSolver::choices(size_t Index) const {
   return Result;
 }
 
+std::vector<MemoryOrder> OrderSolver::stepsBelow(SiteId Id, MemoryOrder Order) const {
+  std::vector<MemoryOrder> Weaker = choices(indexOf(Id));
+  std::erase_if(Weaker,
+                [&](MemoryOrder Other) { return Other == Order || !isAtLeast(Order, Other); });
+  std::vector<MemoryOrder> Result;
+  for (const MemoryOrder Step : Weaker)
+    if (std::ranges::count_if(Weaker, [&](MemoryOrder Other) { return isAtLeast(Other, Step); }) ==
+        1)
+      Result.push_back(Step);
+  return Result;
+}
+
 bool OrderSolver::isBoundBySuccess(size_t Index) const {
   // Since C++17 the source may have a failure order that its success order does not cover.
   const std::optional<SiteId> Success = Sites[Index].Success;

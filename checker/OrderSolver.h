@@ -25,6 +25,10 @@ public:
   /// Returns whether the site was not yet held there.
   bool hold(SiteId Id, MemoryOrder Order);
 
+  [[nodiscard]] const Assignment &ceiling() const { return Ceiling; }
+  /// The orders in a site's range that are weaker than this one, with none in between.
+  [[nodiscard]] std::vector<MemoryOrder> stepsBelow(SiteId Id, MemoryOrder Order) const;
+
   /// Strengthens success orders until they cover their failure orders.
   void coverFailureOrders(Assignment &Orders) const;
 

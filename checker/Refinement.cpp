@@ -124,7 +124,7 @@ CallMatrix Refinement::addableTo(const CallMatrix &Order) const {
 }
 
 bool Refinement::satisfiesSeqCst(const CallMatrix &Order) {
-  bool HasSeqCst = false;
+  bool HasSeqCst = Current->model() == Model::Tso;
   Current->forEachEvent(
       [&](EventId, const Event &E) { HasSeqCst |= E.Order == MemoryOrder::SeqCst; });
   if (!HasSeqCst) return true;
@@ -136,7 +136,7 @@ bool Refinement::satisfiesSeqCst(const CallMatrix &Order) {
   WithEdges = *Current;
   WithEdges.reorder(Current->orders(), Edges);
   require(WithEdges.isCoherent(), "a client ordering broke coherence");
-  return SeqCst.holds(WithEdges);
+  return Axiom.holds(WithEdges);
 }
 
 /// Searches the closed orders that contain `Order` and nothing of `Excluded`.

@@ -2,8 +2,8 @@
 #ifndef UNFENCE_CHECKER_REFINEMENT_H
 #define UNFENCE_CHECKER_REFINEMENT_H
 
+#include "checker/Consistency.h"
 #include "checker/Graph.h"
-#include "checker/SeqCst.h"
 #include "checker/Spec.h"
 
 #include <optional>
@@ -73,7 +73,7 @@ private:
   std::vector<CallSet> Masks;
   std::vector<LocationId> Touched;
   Graph WithEdges;
-  SeqCstAxiom SeqCst;
+  GlobalAxiom Axiom;
 };
 
 } // namespace unfence

@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
@@ -20,11 +21,14 @@ using Value = unsigned __int128;
 enum class ThreadId : uint8_t {};
 constexpr unsigned indexOf(ThreadId Id) { return static_cast<unsigned>(Id); }
 
-enum class Goal : uint8_t { Check, Relax };
+enum class Goal : uint8_t { Check, Relax, Repair };
 
 enum class Model : uint8_t {
   Cxx, ///< RC11, and the guard against load buffering.
   Rc11,
+  Ra,  ///< RC11 with every access at least acquire or release.
+  Tso, ///< An x86 processor, and a compiler that reorders nothing.
+  Sc,  ///< Interleavings only.
 };
 
 /// What one execution may use. Each is named by the flag that raises it.
@@ -40,6 +44,8 @@ struct Progress {
   std::string Check;
   std::optional<unsigned> Bound;
   uint64_t Executions = 0; ///< Complete and blocked, since the command began.
+  /// A guess at what `Executions` will be when this bound is done, from the growth so far.
+  std::optional<uint64_t> Expected;
 };
 
 struct Settings {
@@ -51,6 +57,8 @@ struct Settings {
   /// --budget: complete and blocked executions for each library check without `Bound` or `Calls`.
   uint64_t Budget = 3'000'000;
   bool Symmetry = true;
+  /// --jobs: processes for each long exploration that has no budget.
+  unsigned Jobs = 1;
   /// --filter: only the checks whose name contains this.
   std::string Filter;
   Limits Limit;
@@ -133,6 +141,8 @@ struct ClientCall {
   Returned Result;
 };
 
+struct Witness;
+
 struct Violation {
   ViolationKind Kind = ViolationKind::Assertion;
   /// One sentence without a location. It may quote the checked program.
@@ -143,6 +153,8 @@ struct Violation {
   /// The client of a library check, and its orderings: `first` returns before `second` starts.
   std::vector<ClientCall> Calls;
   std::vector<std::pair<unsigned, unsigned>> CallOrder;
+  /// What it takes to repeat the execution.
+  std::shared_ptr<const Witness> Replay;
 };
 
 /// Load buffering that RC11 forbids but C++, Arm and POWER allow, in the code as written.
@@ -172,10 +184,27 @@ struct CheckResult {
   std::vector<std::string> Assumptions;
 };
 
+/// What goes wrong if one order of the answer, and no other, is a step weaker.
+struct Reason {
+  MemoryOrder Weakened = MemoryOrder::Relaxed;
+  std::string Check;
+  enum class Kind : uint8_t {
+    Violation,
+    LoadBuffering, ///< The culprits, if any, are the read and the write of the hazard.
+    Unfinished,    ///< The execution reaches a limit or an unsupported construct.
+  };
+  Kind What = Kind::Violation;
+  Violation Failure;
+  /// The other sites that the same execution needs.
+  std::vector<SiteId> Partners;
+};
+
 struct SiteResult {
   MemoryOrder Suggested = MemoryOrder::SeqCst;
   /// Whether it ran while another thread was alive.
   bool Exercised = false;
+  /// One for each weaker order next to the suggested one that the search could have chosen.
+  std::vector<Reason> Reasons;
 };
 
 struct Report {
@@ -183,6 +212,8 @@ struct Report {
   std::vector<CheckResult> Checks;
   /// One for each site. Unless the outcome is `Verified`, every order is as written.
   std::vector<SiteResult> Sites;
+  /// Of `repair`: the violation happens even with every order as strong as it can be made.
+  bool BeyondRepair = false;
   /// How many candidates the search refuted.
   unsigned Counterexamples = 0;
 };

@@ -3,6 +3,7 @@
 #include "checker/Search.h"
 
 #include "checker/OrderSolver.h"
+#include "checker/Reasons.h"
 #include "checker/Verifier.h"
 
 #include <algorithm>
@@ -15,6 +16,19 @@ constexpr unsigned DefaultBound = 8, LeastUsefulBound = 4;
 
 bool isAtLeast(const Assignment &A, const Assignment &B) {
   return std::ranges::equal(A, B, [](MemoryOrder X, MemoryOrder Y) { return isAtLeast(X, Y); });
+}
+
+void describeFailure(Counterexample &Failure, const Assignment &Orders, CheckResult &Result) {
+  if (const auto &Why = Failure.fault(); Why && Why->What != Fault::Kind::Violation) {
+    Result.Outcome =
+        Why->What == Fault::Kind::Unsupported ? Verdict::Unsupported : Verdict::Inconclusive;
+    Result.Reason = Why->Message;
+    Result.ReasonPoint = Why->Point;
+    return;
+  }
+  Result.Outcome = Verdict::Violation;
+  Result.Failure = Failure.describe(Orders);
+  if (!Result.Spec.empty()) Result.Bound = Result.Failure->Calls.size();
 }
 
 /// The rounds that one assignment passed, for rising numbers of calls.
@@ -37,26 +51,34 @@ struct CheckState {
   std::optional<Round> Fatal{};
 
   [[nodiscard]] unsigned nextRound() const { return First + Current.size(); }
+  /// In the next round, if the factor between rounds grows as it did last time.
+  [[nodiscard]] std::optional<uint64_t> expectedExecutions() const {
+    if (Current.size() < 3) return std::nullopt;
+    const auto Size = [&](size_t Back) {
+      const Round &Done = Current[Current.size() - Back];
+      return static_cast<double>(Done.Executions + Done.Blocked + 1);
+    };
+    const double Factor = Size(1) / Size(2);
+    return static_cast<uint64_t>(Size(1) * Factor *
+                                 std::clamp(Factor * Size(3) / Size(2), 1.0, 2.0));
+  }
 };
 
 class Searcher {
 public:
   Searcher(Goal What, const std::vector<Site> &Sites, const Settings &Options)
-      : Options(Options), Written(writtenOrders(Sites)),
-        Solver(Sites, What == Goal::Check ? Written : weakestOrders(Sites), Written) {}
+      : What(What), Options(Options), Written(ordersOf(Sites, std::nullopt)),
+        Solver(Sites, What == Goal::Relax ? ordersOf(Sites, MemoryOrder::Relaxed) : Written,
+               What == Goal::Repair ? ordersOf(Sites, MemoryOrder::SeqCst) : Written) {}
 
   std::optional<UsageError> prepare(Harness &Code);
   Report run();
 
 private:
-  static Assignment writtenOrders(const std::vector<Site> &Sites) {
+  /// Each site that is not pinned gets `Free`, if that is set. The others are as written.
+  static Assignment ordersOf(const std::vector<Site> &Sites, std::optional<MemoryOrder> Free) {
     Assignment Orders;
-    for (const Site &S : Sites) Orders.push_back(S.Written);
-    return Orders;
-  }
-  static Assignment weakestOrders(const std::vector<Site> &Sites) {
-    Assignment Orders;
-    for (const Site &S : Sites) Orders.push_back(S.Pinned ? S.Written : MemoryOrder::Relaxed);
+    for (const Site &S : Sites) Orders.push_back(S.Pinned ? S.Written : Free.value_or(S.Written));
     return Orders;
   }
 
@@ -68,6 +90,7 @@ private:
   [[nodiscard]] std::vector<bool> exercised() const;
   CheckResult resultOf(CheckState &Check);
 
+  Goal What;
   const Settings &Options;
   Assignment Written;
   OrderSolver Solver;
@@ -77,7 +100,8 @@ private:
   bool IsLibrary = false;
   bool Deepens = false;
   std::string StopReason;
-  unsigned NumCounterexamples = 0;
+  /// Those that the solver has learned from.
+  std::vector<Counterexample> Lessons;
 };
 
 std::optional<UsageError> Searcher::prepare(Harness &Code) {
@@ -134,6 +158,8 @@ void Searcher::runRound(CheckState &Check) {
   const bool Budgeted = Deepens && Check.Current.size() >= Check.Best.Rounds.size();
   const uint64_t Budget =
       Budgeted ? Options.Budget - std::min(Options.Budget, Check.Spent) : UINT64_MAX;
+  Status.Expected = Check.expectedExecutions();
+  if (Status.Expected) *Status.Expected += Status.Executions;
   Round Result = Check.Runner.verify(Candidate, NumCalls, Budget);
   if (Budgeted) Check.Spent += Result.Executions + Result.Blocked;
 
@@ -163,7 +189,7 @@ void Searcher::runRound(CheckState &Check) {
 /// Reaching a limit or an unsupported construct rules a candidate out just as a violation does.
 void Searcher::handleFailure(CheckState &Check, Round &Failed, Counterexample &Failure) {
   if (Solver.learn(Candidate, [&](const Assignment &Orders) { return Failure.refutes(Orders); })) {
-    ++NumCounterexamples;
+    Lessons.push_back(std::move(Failure));
     propose(Solver.cheapest());
     return;
   }
@@ -175,9 +201,10 @@ void Searcher::handleFailure(CheckState &Check, Round &Failed, Counterexample &F
     return;
   }
   Check.Fatal = std::move(Failed);
-  // Nothing will be suggested, so the other checks are about the code as written.
-  for (uint32_t I = 0; I < Written.size(); ++I) Solver.hold(SiteId(I), Written[I]);
-  propose(Written);
+  // Nothing will be suggested, so the other checks are about the strongest orders too.
+  const Assignment Strongest = Solver.ceiling();
+  for (uint32_t I = 0; I < Strongest.size(); ++I) Solver.hold(SiteId(I), Strongest[I]);
+  propose(Strongest);
 }
 
 std::vector<bool> Searcher::exercised() const {
@@ -191,6 +218,7 @@ std::vector<bool> Searcher::exercised() const {
 
 /// Puts back the orders that nothing exercised. Returns whether there is a new candidate to verify.
 bool Searcher::holdUnexercised() {
+  if (What != Goal::Relax) return false;
   const std::vector<bool> Exercised = exercised();
   bool Changed = false;
   for (uint32_t I = 0; I < Written.size(); ++I)
@@ -210,32 +238,17 @@ CheckResult Searcher::resultOf(CheckState &Check) {
   Result.Name = Check.Runner.name();
   Result.Spec = Check.Runner.spec();
   Result.Assumptions = Check.Runner.assumptions();
-  const auto Count = [&](const Round &Done) {
-    Result.Executions += Done.Executions;
-    Result.Blocked += Done.Blocked;
-    for (const Hazard &H : Done.Hazards)
-      if (std::ranges::none_of(Result.Hazards, [&](const Hazard &Seen) {
-            return Seen.Read == H.Read && Seen.Write == H.Write;
-          }))
-        Result.Hazards.push_back(H);
-  };
-  for (const Round &Passed : Check.Best.Rounds) Count(Passed);
+  Tally Total;
+  for (const Round &Passed : Check.Best.Rounds) Total.add(Passed);
+  if (Check.Fatal) Total.add(*Check.Fatal);
+  Result.Executions = Total.Executions;
+  Result.Blocked = Total.Blocked;
+  Result.Hazards = Total.Hazards;
   const unsigned Reached = Check.First + Check.Best.Rounds.size() - 1;
   if (IsLibrary && !Check.Best.Rounds.empty()) Result.Bound = Reached;
 
   if (Check.Fatal && Check.Fatal->Failure) {
-    Count(*Check.Fatal);
-    Counterexample &Failure = *Check.Fatal->Failure;
-    if (const auto &Why = Failure.fault(); Why && Why->What != Fault::Kind::Violation) {
-      Result.Outcome =
-          Why->What == Fault::Kind::Unsupported ? Verdict::Unsupported : Verdict::Inconclusive;
-      Result.Reason = Why->Message;
-      Result.ReasonPoint = Why->Point;
-      return Result;
-    }
-    Result.Outcome = Verdict::Violation;
-    Result.Failure = Failure.describe(Written);
-    if (IsLibrary) Result.Bound = Result.Failure->Calls.size();
+    describeFailure(*Check.Fatal->Failure, Solver.ceiling(), Result);
     return Result;
   }
 
@@ -255,7 +268,7 @@ Report Searcher::run() {
   } while (StopReason.empty() && holdUnexercised());
 
   Report Result;
-  Result.Counterexamples = NumCounterexamples;
+  Result.Counterexamples = Lessons.size();
   for (CheckState &Check : Checks) Result.Checks.push_back(resultOf(Check));
   Result.Outcome = Verdict::Verified;
   for (const Verdict Worse : {Verdict::Inconclusive, Verdict::Unsupported, Verdict::Violation})
@@ -268,14 +281,17 @@ Report Searcher::run() {
   Assignment Suggested = Written;
   if (Result.Outcome == Verdict::Verified) {
     for (size_t I = 0; I < Written.size(); ++I) {
-      if (!Exercised[I]) continue;
+      if (!Exercised[I] && What == Goal::Relax) continue;
       unsigned Bits = bitsOf(Candidate[I]);
       for (const CheckState &Check : Checks) Bits |= bitsOf(Check.Best.Orders[I]);
       Suggested[I] = MemoryOrder(Bits);
     }
     Solver.coverFailureOrders(Suggested);
   }
-  for (size_t I = 0; I < Written.size(); ++I) Result.Sites.push_back({Suggested[I], Exercised[I]});
+  for (size_t I = 0; I < Written.size(); ++I)
+    Result.Sites.push_back({Suggested[I], Exercised[I], {}});
+  if (Result.Outcome == Verdict::Verified) findReasons(Solver, Lessons, Suggested, Result.Sites);
+  Result.BeyondRepair = What == Goal::Repair && Result.Outcome == Verdict::Violation;
   return Result;
 }
 
@@ -283,9 +299,46 @@ Report Searcher::run() {
 
 std::variant<Report, UsageError> search(Harness &Code, Goal What, const std::vector<Site> &Sites,
                                         const Settings &Options) {
+  if (What != Goal::Check && Options.MemoryModel > Model::Rc11)
+    return UsageError{"orders can be chosen only under --model=c++ or rc11, because the compiler "
+                      "reorders on every target"};
   Searcher Run(What, Sites, Options);
   if (std::optional<UsageError> Problem = Run.prepare(Code)) return *Problem;
   return Run.run();
+}
+
+std::variant<Report, UsageError> repeat(Harness &Code, const Witness &Saved,
+                                        const std::vector<Site> &Sites, Settings Options) {
+  std::vector<std::string> Names = Code.libraryChecks();
+  const bool IsLibrary = !Names.empty();
+  if (!IsLibrary) Names.emplace_back("main");
+  const auto Name = std::ranges::find(Names, Saved.Check);
+  if (Name == Names.end()) return UsageError{"the input has no check '" + Saved.Check + "'"};
+  if (Saved.Orders.size() != Sites.size())
+    return UsageError{"the input does not have the atomic operations that were recorded"};
+
+  Report Result;
+  Assignment Written;
+  for (const Site &S : Sites) {
+    Written.push_back(S.Written);
+    Result.Sites.push_back({S.Written, false, {}});
+  }
+  Options.MemoryModel = Saved.MemoryModel;
+  Progress Status;
+  Verifier Runner(Code, Name - Names.begin(), *Name, Written, Options, Status);
+  if (IsLibrary)
+    if (std::optional<UsageError> Problem = Runner.prepareLibrary()) return *Problem;
+  if (!Runner.canRun(Saved.Calls))
+    return UsageError{"the recorded client does not fit check '" + Saved.Check + "'"};
+
+  Round Replayed = Runner.repeat(Saved);
+  CheckResult &Check = Result.Checks.emplace_back();
+  Check.Name = *Name;
+  Check.Spec = Runner.spec();
+  Check.Reason = Replayed.Reason;
+  if (Replayed.Failure) describeFailure(*Replayed.Failure, Saved.Orders, Check);
+  Result.Outcome = Check.Outcome;
+  return Result;
 }
 
 } // namespace unfence

@@ -13,6 +13,11 @@ namespace unfence {
 [[nodiscard]] std::variant<Report, UsageError>
 search(Harness &Code, Goal What, const std::vector<Site> &Sites, const Settings &Options);
 
+/// Runs one execution under the witness's orders and model. The verdict is never `Verified`: if the
+/// execution cannot be repeated or no longer fails, it is `Inconclusive` and says which.
+[[nodiscard]] std::variant<Report, UsageError>
+repeat(Harness &Code, const Witness &Saved, const std::vector<Site> &Sites, Settings Options);
+
 } // namespace unfence
 
 #endif

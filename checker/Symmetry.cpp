@@ -1,6 +1,9 @@
 // Decides when sibling threads are still tied.
 #include "checker/Symmetry.h"
 
+#include <algorithm>
+#include <unordered_map>
+
 namespace unfence {
 
 constexpr uint8_t Compared = 1, OnCycle = 2;
@@ -22,15 +25,23 @@ static bool closesCycle(const Graph &G, const Event &Write) {
   return Successor.isIn(Reached);
 }
 
-void Symmetry::mark(LocationId L, uint8_t Flag) {
+bool Symmetry::mayBeUnsound(const std::vector<Mark> &All) {
+  std::unordered_map<uint64_t, uint64_t> Merged;
+  return std::ranges::any_of(
+      All, [&](const Mark &M) { return (Merged[M.Address] |= M.Flag) == (Compared | OnCycle); });
+}
+
+void Symmetry::mark(const Graph &G, const Event &Access, uint8_t Flag) {
+  const LocationId L = Access.Location;
   if (indexOf(L) >= Flags.size()) Flags.resize(indexOf(L) + 1);
+  if ((Flags[indexOf(L)] & Flag) == 0) Marks.push_back({G.actionOf(Access).Address, Flag});
   Flags[indexOf(L)] |= Flag;
   Unsound |= Flags[indexOf(L)] == (Compared | OnCycle);
 }
 
 void Symmetry::relateEnabled(Graph &G, EventId Added) {
   Event &E = G[Added];
-  if (E.Kind == EventKind::Write && closesCycle(G, E)) mark(E.Location, OnCycle);
+  if (E.Kind == EventKind::Write && closesCycle(G, E)) mark(G, E, OnCycle);
 
   EventId OtherId = NoEvent;
   if (E.Kind != EventKind::Start)
@@ -49,7 +60,7 @@ void Symmetry::relateEnabled(Graph &G, EventId Added) {
   const bool IsHalf = Other.Kind == EventKind::Read && Other.Exclusive;
   E.Prefix.join(IsHalf ? G[G.events(Other.Thread)[Other.Index + 1]].Prefix : Other.Prefix);
   const bool Shared = E.isAccess() && E.Location == Other.Location;
-  if (Shared) mark(E.Location, Compared);
+  if (Shared) mark(G, E, Compared);
   // Tied threads that access different locations are each in memory that only they know.
   const bool Tied = E.Kind == EventKind::Read
                         ? Shared && E.Source == Other.Source && E.Spurious == Other.Spurious

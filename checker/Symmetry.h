@@ -27,6 +27,14 @@ public:
   }
   [[nodiscard]] bool isUnsound() const { return Unsound; }
 
+  /// What was learned of a location, by address, since each process numbers them in its own way.
+  struct Mark {
+    uint64_t Address, Flag;
+  };
+  [[nodiscard]] const std::vector<Mark> &marks() const { return Marks; }
+  /// For the marks of explorations that each covered a part of the search.
+  [[nodiscard]] static bool mayBeUnsound(const std::vector<Mark> &All);
+
   // In these, `Last` is the last event of the thread in question.
 
   /// A tied thread never runs ahead of its sibling.
@@ -64,11 +72,12 @@ private:
   }
 
   void relateEnabled(Graph &G, EventId Added);
-  void mark(LocationId L, uint8_t Flag);
+  void mark(const Graph &G, const Event &Access, uint8_t Flag);
 
   const Program &Code;
   /// For each location, whether siblings were compared there and whether a write closed a cycle.
   std::vector<uint8_t> Flags;
+  std::vector<Mark> Marks;
   bool Enabled;
   bool Unsound = false;
 };

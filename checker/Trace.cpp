@@ -40,6 +40,8 @@ public:
     Step.Culprit = true;
   }
 
+  void blame(EventId Access) { Steps[StepOf.at(Access)].Culprit = true; }
+
   /// Marks what an unfinished thread waits for.
   void addWait(ThreadId T) {
     const std::vector<EventId> &Own = G.events(T);
@@ -131,7 +133,7 @@ private:
 } // namespace
 
 Violation traceOf(const Graph &G, const Client &Calls, const std::vector<OpInfo> &Ops,
-                  const std::optional<Fault> &Why) {
+                  const std::optional<Fault> &Why, const std::optional<HazardPair> &Pair) {
   TraceBuilder Builder(G, Calls);
   const std::optional<PlainAccess> Earlier = Why ? Why->Earlier : std::nullopt;
   G.forEachEvent([&](EventId Id, const Event &E) {
@@ -140,7 +142,11 @@ Violation traceOf(const Graph &G, const Client &Calls, const std::vector<OpInfo>
       Builder.addAccess(*Earlier);
   });
   if (Why && Why->Access) Builder.addAccess(*Why->Access);
-  for (unsigned T = 0; T < G.numThreads() && !Why; ++T)
+  if (Pair) {
+    Builder.blame(Pair->Read);
+    Builder.blame(Pair->Write);
+  }
+  for (unsigned T = 0; T < G.numThreads() && !Why && !Pair; ++T)
     if (!G.events(ThreadId(T)).empty() && !G.hasEnded(ThreadId(T))) Builder.addWait(ThreadId(T));
   return Builder.finish(Ops);
 }

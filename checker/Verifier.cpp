@@ -1,10 +1,15 @@
 // Runs the explorer on each client, and turns what it meets into a counterexample.
 #include "checker/Verifier.h"
 
+#include "checker/Replay.h"
+
 #include <algorithm>
 
 namespace unfence {
 namespace {
+
+/// Executions after which an exploration is worth starting workers for.
+constexpr uint64_t WorthSharing = 5000;
 
 /// An observer made of three callables.
 template <typename Finished, typename Faulted, typename Poll>
@@ -32,9 +37,12 @@ Verifier::Verifier(Harness &Code, unsigned Check, std::string Name, const Assign
     : Code(Code), Check(Check), Name(std::move(Name)), Options(Options), Status(Status),
       Against{Options.MemoryModel, Written, nullptr, {}} {}
 
-bool Verifier::keepGoing(std::string &Reason) {
-  if (const auto Stop = Options.Poll ? Options.Poll(Status) : std::nullopt) Reason = *Stop;
-  return Reason.empty();
+bool Verifier::poll(Round &Result) {
+  if (const auto Stop = Options.Poll ? Options.Poll(Status) : std::nullopt) {
+    Result.Outcome = Round::Status::Stopped;
+    Result.Reason = *Stop;
+  }
+  return Result.Outcome == Round::Status::Passed;
 }
 
 void Verifier::assume(const std::string &Assumption) {
@@ -81,9 +89,9 @@ std::optional<UsageError> Verifier::bindRequestedMix() {
 
 std::vector<Returned> Verifier::runSequentially(const Client &Calls) {
   std::vector<Returned> Results;
-  std::string StopReason;
+  Round Polled;
   // After a stop, no exploration will look at the results.
-  bool Restart = !Against.Promise || keepGoing(StopReason);
+  bool Restart = !Against.Promise || poll(Polled);
   // The first execution is the one in which every read sees the latest write.
   const auto Collect = [&](const Graph &G) {
     Results.clear();
@@ -95,7 +103,7 @@ std::vector<Returned> Verifier::runSequentially(const Client &Calls) {
   };
   Callbacks Watcher([&](const Graph &G, Ending) { return Collect(G); },
                     [&](const Graph &G, EventId, const Fault &Why) {
-                      Restart = Why.What == Fault::Kind::Restart && keepGoing(StopReason);
+                      Restart = Why.What == Fault::Kind::Restart && poll(Polled);
                       Collect(G);
                     },
                     [] { return true; });
@@ -140,64 +148,111 @@ Round Verifier::verify(const Assignment &Orders, unsigned NumCalls, uint64_t Bud
 /// Adds to `Result`, and returns whether it still says `Passed`.
 bool Verifier::exploreClient(const Assignment &Orders, const Client &Calls, uint64_t Budget,
                              Round &Result) {
-  using enum Round::Status;
-  const uint64_t ExecutionsBefore = Result.Executions;
-  const uint64_t BlockedBefore = Result.Blocked;
   Judge Judging(Options.MemoryModel, Against.Written, Against.Promise.get(), Calls);
-  const auto Poll = [&] {
-    if (!keepGoing(Result.Reason)) Result.Outcome = Stopped;
-    return Result.Outcome == Passed;
-  };
+  // Whether a budget or a violation is met first must not depend on the number of workers.
+  uint64_t Patience = Code.crew() && Budget == UINT64_MAX ? WorthSharing : UINT64_MAX;
+  while (poll(Result)) {
+    const Attempt Tried = exploreAlone(Orders, Calls, Judging, Budget, Patience, Result);
+    if (Tried == Attempt::Done ||
+        (Tried == Attempt::TooLong && exploreShared(Orders, Judging, Result)))
+      break;
+    if (Tried == Attempt::TooLong) Patience = UINT64_MAX;
+  }
+  for (const std::string &Assumption : Code.assumptions()) assume(Assumption);
+  if (Result.LimitedSpurious)
+    assume("weak compare-exchanges fail spuriously at most " +
+           std::to_string(Options.Limit.MaxSpurious) +
+           " time(s) in each thread, idle retries aside (--max-spurious)");
+  if (Result.Failure) Result.Failure->setOrigin(Name, Code.strategy());
+  return Result.Outcome == Round::Status::Passed;
+}
+
+/// Gives up as `TooLong` after `Patience` executions. Adds to `Result` only when it is `Done`.
+Verifier::Attempt Verifier::exploreAlone(const Assignment &Orders, const Client &Calls,
+                                         Judge &Judging, uint64_t Budget, uint64_t Patience,
+                                         Round &Result) {
+  using enum Round::Status;
+  Tally Own;
   Callbacks Watcher(
       [&](const Graph &G, Ending How) {
-        ++(How == Ending::Complete ? Result.Executions : Result.Blocked);
+        Own.count(How);
         ++Status.Executions;
         if (Judging(G, How)) {
+          const bool SpecBroke = Against.Promise && Against.Promise->Broken;
+          // An interrupted callback breaks the spec too.
+          if (SpecBroke && !poll(Result)) return false;
           Result.Outcome = Refuted;
-          if (!Against.Promise || !Against.Promise->Broken)
+          if (!SpecBroke)
             Result.Failure.emplace(Against, Calls, G, How, Code.objects(G));
-          else if (keepGoing(Result.Reason))
+          else
             Result.Failure.emplace(Against, Calls, G, G.events(ThreadId(0)).front(),
                                    *Against.Promise->Broken, std::vector<MemoryObject>());
-          else
-            Result.Outcome = Stopped;
-        } else if (Result.Executions + Result.Blocked > Budget) {
+        } else if (Result.Executions + Result.Blocked + Own.Executions + Own.Blocked > Budget) {
           Result.Outcome = OverBudget;
         }
-        return Result.Outcome == Passed;
+        return Result.Outcome == Passed && Own.Executions + Own.Blocked < Patience;
       },
       [&](const Graph &G, EventId Latest, const Fault &Why) {
         // A thread that was interrupted in a long computation halts too.
-        if (!Poll() || Why.What == Fault::Kind::Restart) return;
+        if (!poll(Result) || Why.What == Fault::Kind::Restart) return;
         Result.Outcome = Refuted;
         Result.Failure.emplace(Against, Calls, G, Latest, Why, Code.objects(G));
       },
-      Poll);
+      [&] { return poll(Result); });
 
-  while (Poll()) {
-    const bool UseSymmetry = Options.Symmetry && !SymmetryUnsound && !Known.ThreadsDiffer;
-    Result.Executions = ExecutionsBefore;
-    Result.Blocked = BlockedBefore;
-    Code.select(Check, Calls, UseSymmetry);
-    Explorer Search(Code, Watcher, Orders, Options.Limit, UseSymmetry);
-    const Explorer::Outcome End = Search.run();
-    SymmetryUnsound |= End == Explorer::Outcome::SymmetryUnsound;
-    const bool HadIdentity = std::exchange(Known, Code.traits()).ThreadsHaveIdentity;
-    if (Known.ThreadsHaveIdentity && !HadIdentity && Result.Outcome == Passed)
-      Result.Outcome = Invalidated;
+  Code.select(Check, Calls, usesSymmetry());
+  Explorer Search(Code, Watcher, Orders, Options.Limit, usesSymmetry(), Options.MemoryModel);
+  const Explorer::Outcome End = Search.run();
+  SymmetryUnsound |= End == Explorer::Outcome::SymmetryUnsound;
+  const bool HadIdentity = std::exchange(Known, Code.traits()).ThreadsHaveIdentity;
+  if (Known.ThreadsHaveIdentity && !HadIdentity && Result.Outcome == Passed)
+    Result.Outcome = Invalidated;
 
-    for (const std::string &Assumption : Code.assumptions()) assume(Assumption);
-    if (Search.limitedSpuriousFailures())
-      assume("weak compare-exchanges fail spuriously at most " +
-             std::to_string(Options.Limit.MaxSpurious) +
-             " time(s) in each thread, idle retries aside (--max-spurious)");
-    Result.Exercised.resize(Orders.size());
-    for (size_t I = 0; I < Orders.size(); ++I)
-      if (Search.exercised()[I]) Result.Exercised[I] = true;
-    if (End == Explorer::Outcome::Exhausted) break;
+  if (Result.Outcome == Passed && End != Explorer::Outcome::Exhausted)
+    return Own.Executions + Own.Blocked < Patience ? Attempt::Again : Attempt::TooLong;
+  Own.add(Search, Judging);
+  Result.add(Own);
+  return Attempt::Done;
+}
+
+/// Returns whether the workers passed the selected client.
+bool Verifier::exploreShared(const Assignment &Orders, Judge &Judging, Round &Result) {
+  const uint64_t Before = Status.Executions;
+  const std::optional<Tally> Shared = exploreInParallel(
+      *Code.crew(), Code, Judging, Orders, Options, usesSymmetry(), [&](uint64_t Executions) {
+        Status.Executions = Before + Executions;
+        return poll(Result);
+      });
+  if (Shared) Result.add(*Shared);
+  return Shared.has_value();
+}
+
+Round Verifier::repeat(const Witness &Saved) {
+  Round Result;
+  // Each restart gives up a short cut for good.
+  for (Code.adoptStrategy(Saved.Strategy); poll(Result);) {
+    Code.select(Check, Saved.Calls, false);
+    auto Replayed = replay(Code, Against, Saved);
+    auto *Failure = std::get_if<Counterexample>(&Replayed);
+    if (!Failure) {
+      Result.Reason = std::get<std::string>(Replayed);
+      break;
+    }
+    if (const auto &Why = Failure->fault(); Why && Why->What == Fault::Kind::Restart) continue;
+    Failure->setOrigin(Name, Saved.Strategy);
+    Result.Outcome = Round::Status::Refuted;
+    Result.Failure = std::move(*Failure);
+    break;
   }
-  Result.Hazards.insert(Result.Hazards.end(), Judging.hazards().begin(), Judging.hazards().end());
-  return Result.Outcome == Passed;
+  return Result;
+}
+
+bool Verifier::canRun(const Client &Calls) const {
+  unsigned Thread = 0;
+  return Calls.size() <= MaxCalls && std::ranges::all_of(Calls, [&](const PlannedCall &Call) {
+           const unsigned Before = std::exchange(Thread, indexOf(Call.Thread));
+           return Call.Op < Library.Ops.size() && Thread != 0 && Thread - Before <= 1;
+         });
 }
 
 } // namespace unfence

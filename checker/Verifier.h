@@ -3,7 +3,7 @@
 #define UNFENCE_CHECKER_VERIFIER_H
 
 #include "checker/Counterexample.h"
-#include "checker/Harness.h"
+#include "checker/Parallel.h"
 
 #include <optional>
 #include <string>
@@ -12,7 +12,7 @@
 namespace unfence {
 
 /// What the explorations for one number of calls found.
-struct Round {
+struct Round : Tally {
   enum class Status : uint8_t {
     Passed,
     Refuted,
@@ -22,9 +22,6 @@ struct Round {
     Invalidated,
   };
   Status Outcome = Status::Passed;
-  uint64_t Executions = 0, Blocked = 0;
-  std::vector<bool> Exercised;
-  std::vector<Hazard> Hazards;
   std::optional<Counterexample> Failure;
   /// Why it was stopped.
   std::string Reason;
@@ -43,6 +40,11 @@ public:
   /// Gives up beyond `Budget` executions.
   [[nodiscard]] Round verify(const Assignment &Orders, unsigned NumCalls, uint64_t Budget);
 
+  /// Whether a client from outside is well formed for this check.
+  [[nodiscard]] bool canRun(const Client &Calls) const;
+  /// Runs one execution. It passes only if it cannot be repeated or no longer fails, and says why.
+  [[nodiscard]] Round repeat(const Witness &Saved);
+
   [[nodiscard]] const std::string &name() const { return Name; }
   [[nodiscard]] std::string spec() const {
     return Against.Promise ? Against.Promise->describe() : "";
@@ -51,10 +53,18 @@ public:
 
 private:
   bool exploreClient(const Assignment &Orders, const Client &Calls, uint64_t Budget, Round &Result);
+  enum class Attempt : uint8_t { Done, Again, TooLong };
+  Attempt exploreAlone(const Assignment &Orders, const Client &Calls, Judge &Judging,
+                       uint64_t Budget, uint64_t Patience, Round &Result);
+  bool exploreShared(const Assignment &Orders, Judge &Judging, Round &Result);
+  [[nodiscard]] bool usesSymmetry() const {
+    return Options.Symmetry && !SymmetryUnsound && !Known.ThreadsDiffer;
+  }
   std::vector<Returned> runSequentially(const Client &Calls);
   std::optional<UsageError> bindRequestedMix();
   void assume(const std::string &Assumption);
-  bool keepGoing(std::string &Reason);
+  /// Returns whether the round still says `Passed`.
+  bool poll(Round &Result);
 
   Harness &Code;
   unsigned Check;

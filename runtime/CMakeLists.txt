@@ -7,6 +7,7 @@ add_library(UnfenceRuntimeCore STATIC
   AtomicHooks.cpp
   Callbacks.cpp
   Fiber.cpp
+  ForkedCrew.cpp
   IdleLoops.cpp
   Machine.cpp
   Memory.cpp

@@ -1,11 +1,13 @@
 // Reads the thread's log since the loop header to decide whether the iteration was idle.
 #include "runtime/IdleLoops.h"
 
+#include "checker/Bytes.h"
+
 #include <cstring>
 
 namespace unfence {
 
-template <typename Mark> static Mark unpack(const abi::LoopMark &Opaque) {
+template <typename Mark> static Mark readMark(const abi::LoopMark &Opaque) {
   Mark Result;
   std::memcpy(&Result, &Opaque, sizeof Result);
   return Result;
@@ -26,7 +28,7 @@ void IdleLoops::noteTryLock() {
 }
 
 void IdleLoops::noteDeadWrite(abi::LoopMark &Opaque, RecordRef Begin) const {
-  auto Start = unpack<Mark>(Opaque);
+  auto Start = readMark<Mark>(Opaque);
   for (RecordRef Ref = Begin; TrustsDeadWrites && Ref < Log.endOf(Run.Id); ++Ref)
     if (Ref - Start.LogBegin < 32) Start.DeadWrites |= 1U << (Ref - Start.LogBegin);
   std::memcpy(&Opaque, &Start, sizeof Start);
@@ -99,7 +101,7 @@ bool IdleLoops::isQuiet() const {
 }
 
 void IdleLoops::atHeader(abi::LoopMark &Opaque, bool Repeats, PointId Point) {
-  if (const auto Start = unpack<Mark>(Opaque); Repeats && isIdle(Start)) {
+  if (const auto Start = readMark<Mark>(Opaque); Repeats && isIdle(Start)) {
     for (RecordRef Ref = Start.LogBegin; Ref < Log.endOf(Run.Id); ++Ref) {
       const Record &R = Log[Ref];
       const uintptr_t Address = Space.addressOf(R.Word);
@@ -138,16 +140,51 @@ void IdleLoops::leaveFootprint(uintptr_t Address, ByteMask Mask, Use How, PointI
   Trodden.push_back(Word);
   F.Bytes[How][ByOther] |= Mask;
   if (How == Idle || How == IdleAtomic) F.Readers[How] = Point;
+  if (const std::optional<PointId> Reader = F.conflict()) {
+    Sticky.insert(*Reader);
+    Run.restart();
+  }
+}
 
+std::optional<PointId> IdleLoops::Footprint::conflict() const {
   const auto Meet = [&](Use Read, Use Write) {
-    const auto &R = F.Bytes[Read];
-    const auto &W = F.Bytes[Write];
+    const auto &R = Bytes[Read];
+    const auto &W = Bytes[Write];
     return ((R[0] & W[1]) | (R[1] & (W[0] | W[1]))) != 0;
   };
-  const bool Plain = Meet(Idle, Late) || Meet(Idle, LateAtomic);
-  if (!Plain && !Meet(IdleAtomic, Late)) return;
-  Sticky.insert(F.Readers[Plain ? Idle : IdleAtomic]);
-  Run.restart();
+  if (Meet(Idle, Late) || Meet(Idle, LateAtomic)) return Readers[Idle];
+  return Meet(IdleAtomic, Late) ? std::optional(Readers[IdleAtomic]) : std::nullopt;
+}
+
+void IdleLoops::exportFootprints(std::string &Bytes) const {
+  pack(Bytes, Trodden);
+  for (const WordId Word : Trodden) pack(Bytes, Footprints.as<Footprint>()[Word]);
+}
+
+bool IdleLoops::importFootprints(std::string_view &Bytes) {
+  for (const WordId Word : unpack<std::vector<WordId>>(Bytes)) {
+    const auto Theirs = unpack<Footprint>(Bytes);
+    Footprint &Ours = Footprints.as<Footprint>()[Word];
+    Trodden.push_back(Word);
+    for (size_t How = 0; How < Ours.Bytes.size(); ++How)
+      for (size_t Who = 0; Who < 2; ++Who) Ours.Bytes[How][Who] |= Theirs.Bytes[How][Who];
+    if (Ours.conflict()) return false;
+  }
+  return true;
+}
+
+std::vector<uint32_t> IdleLoops::strategy() const {
+  std::vector<uint32_t> Result = {(TrustsDeadWrites ? 0U : 1U) | (SawTryLock ? 2U : 0U)};
+  for (const PointId Point : Sticky) Result.push_back(indexOf(Point));
+  return Result;
+}
+
+void IdleLoops::adoptStrategy(const std::vector<uint32_t> &Saved) {
+  if (Saved.empty()) return;
+  TrustsDeadWrites = (Saved[0] & 1) == 0;
+  SawTryLock = (Saved[0] & 2) != 0;
+  Sticky.clear();
+  for (const uint32_t Point : std::span(Saved).subspan(1)) Sticky.insert(PointId(Point));
 }
 
 } // namespace unfence

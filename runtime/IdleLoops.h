@@ -4,7 +4,7 @@
 
 #include "runtime/Thread.h"
 
-#include <unordered_set>
+#include <set>
 #include <vector>
 
 namespace unfence {
@@ -23,6 +23,14 @@ public:
 
   /// `Leaders` gives each thread the lowest one that symmetry may swap it with.
   void beginExploration(const std::array<ThreadId, MaxThreads> &Leaders);
+
+  /// See `Harness::strategy`: the flags, then the sticky points.
+  [[nodiscard]] std::vector<uint32_t> strategy() const;
+  void adoptStrategy(const std::vector<uint32_t> &Saved);
+
+  void exportFootprints(std::string &Bytes) const;
+  /// Returns false if they meet those that are here.
+  [[nodiscard]] bool importFootprints(std::string_view &Bytes);
 
   /// See `__unfence_loop`.
   void atHeader(abi::LoopMark &Opaque, bool Repeats, PointId Point);
@@ -61,6 +69,9 @@ private:
     std::array<std::array<ByteMask, 2>, 4> Bytes;
     /// The latest to be `Idle`, and to be `IdleAtomic`.
     std::array<PointId, 2> Readers;
+
+    /// The idle reader that a late write may race with.
+    [[nodiscard]] std::optional<PointId> conflict() const;
   };
 
   [[nodiscard]] bool isFresh(uintptr_t Address) const {
@@ -83,7 +94,7 @@ private:
   Reservation Footprints;
   std::vector<WordId> Trodden;
   std::array<ThreadId, MaxThreads> Leaders{};
-  std::unordered_set<PointId> Sticky;
+  std::set<PointId> Sticky;
   bool TrustsDeadWrites = true;
   bool SawTryLock = false;
 };

@@ -1,18 +1,18 @@
 // Starts the program's threads, and plays the client of a library check.
 #include "runtime/Machine.h"
 
-#include "checker/Invariant.h"
+#include "checker/Bytes.h"
 #include "runtime/Callbacks.h"
 
 #include <algorithm>
 
 namespace unfence {
 
-Machine::Machine(const abi::Module &Code, const Limits &Limit, size_t NumSites,
+Machine::Machine(const abi::Module &Code, const Settings &Options, size_t NumSites,
                  std::function<bool()> Interrupted)
-    : Code(Code), Limit(Limit), NumSites(NumSites), Space(Code, Limit), Log(Space),
+    : Code(Code), Limit(Options.Limit), NumSites(NumSites), Space(Code, Limit), Log(Space),
       Loops(Space, Log, Run), Checked(Space, Log, Run, Loops),
-      Fibers(Space, Log, Run, Limit, enterFiber), Guard(onCrash),
+      Fibers(Space, Log, Run, Limit, enterFiber), Guard(onCrash), Workers(Options.Jobs),
       Interrupted(std::move(Interrupted)), Learned(std::max<size_t>(Code.NumChecks, 1)) {
   require(!Current, "two machines exist");
   Current = this;
@@ -95,6 +95,22 @@ std::vector<MemoryObject> Machine::objects(const Graph &G) {
       Result.push_back({Kind::Heap, Block.Address, Block.Size, "", Block.Origin, T});
   }
   return Result;
+}
+
+std::string Machine::exportFacts() const {
+  std::string Bytes;
+  pack(Bytes, NumThreads);
+  pack(Bytes, Assumptions);
+  Loops.exportFootprints(Bytes);
+  return Bytes;
+}
+
+bool Machine::importFacts(std::string_view Bytes) {
+  // Workers that number a new thread each in their own way do not walk the same tree.
+  if (unpack<unsigned>(Bytes) != NumSharedThreads) return false;
+  for (const std::string &Assumption : unpack<std::vector<std::string>>(Bytes))
+    assume(Assumption.c_str());
+  return Loops.importFootprints(Bytes);
 }
 
 void Machine::onCrash(int Signal, uintptr_t Address) {
@@ -271,7 +287,6 @@ void Machine::giveUpSymmetry() {
 }
 
 void Machine::assume(const char *Assumption) {
-  checkStack({});
   if (std::ranges::count(Assumptions, Assumption) == 0) Assumptions.emplace_back(Assumption);
 }
 

@@ -3,6 +3,7 @@
 #define UNFENCE_RUNTIME_MACHINE_H
 
 #include "checker/Harness.h"
+#include "runtime/ForkedCrew.h"
 #include "runtime/Memory.h"
 #include "runtime/Scheduler.h"
 #include "runtime/Signals.h"
@@ -16,7 +17,7 @@ namespace unfence {
 class Machine final : public Harness {
 public:
   /// `Interrupted` is asked now and then during a long computation.
-  Machine(const abi::Module &Code, const Limits &Limit, size_t NumSites,
+  Machine(const abi::Module &Code, const Settings &Options, size_t NumSites,
           std::function<bool()> Interrupted);
   ~Machine() override;
   Machine(const Machine &) = delete;
@@ -33,6 +34,13 @@ public:
   [[nodiscard]] Traits traits() const override { return Learned[Check]; }
   [[nodiscard]] std::vector<std::string> assumptions() const override { return Assumptions; }
   [[nodiscard]] std::vector<MemoryObject> objects(const Graph &G) override;
+  [[nodiscard]] std::vector<uint32_t> strategy() const override { return Loops.strategy(); }
+  void adoptStrategy(const std::vector<uint32_t> &Saved) override { Loops.adoptStrategy(Saved); }
+  [[nodiscard]] Crew *crew() override { return Workers.size() > 1 ? &Workers : nullptr; }
+  void beginSharing() override { NumSharedThreads = NumThreads; }
+  void rewind() override { Fibers.reset(); }
+  [[nodiscard]] std::string exportFacts() const override;
+  [[nodiscard]] bool importFacts(std::string_view Bytes) override;
 
   /// See `Scheduler::runAside`. If `Work` returns, the result is `Exit`; otherwise its frames are
   /// never unwound.
@@ -96,13 +104,14 @@ private:
   static inline Machine *Current = nullptr;
   Scheduler Fibers;
   CrashGuard Guard;
+  ForkedCrew Workers;
   std::function<bool()> Interrupted;
   uint64_t TotalSteps = 0;
 
   unsigned Check = 0;
   const Client *Calls = nullptr;
   unsigned NumClientThreads = 0;
-  unsigned NumThreads = 0;
+  unsigned NumThreads = 0, NumSharedThreads = 0;
   bool Symmetric = false;
   std::array<ThreadId, MaxThreads> Leaders{};
   const detail::declaration *Declaration = nullptr;

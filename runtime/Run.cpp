@@ -24,8 +24,10 @@ static std::optional<UsageError> validate(const Limits &Limit) {
   return Check(Limit.MaxEvents, MaxEventsPerThread, "--max-events");
 }
 
-std::variant<Report, UsageError> run(const std::string &SharedObject, Goal What,
-                                     const std::vector<Site> &Sites, const Settings &Options) {
+/// Calls `Work(Machine &, const Settings &)` with the program loaded.
+template <typename Fn>
+static std::variant<Report, UsageError>
+withProgram(const std::string &SharedObject, size_t NumSites, const Settings &Options, Fn Work) {
   if (std::optional<UsageError> Problem = validate(Options.Limit)) return *Problem;
   const std::unique_ptr<void, int (*)(void *)> Library(
       dlopen(SharedObject.c_str(), RTLD_NOW | RTLD_LOCAL), dlclose);
@@ -47,13 +49,27 @@ std::variant<Report, UsageError> run(const std::string &SharedObject, Goal What,
   };
   try {
     const auto Program = std::make_unique<Machine>(
-        *Code, Options.Limit, Sites.size(), [&] { return Watched.Poll(Latest).has_value(); });
+        *Code, Options, NumSites, [&] { return Watched.Poll(Latest).has_value(); });
     std::variant<Report, UsageError> Result;
-    runOnLargeStack([&] { Result = search(*Program, What, Sites, Watched); });
+    runOnLargeStack([&] { Result = Work(*Program, Watched); });
     return Result;
   } catch (const std::system_error &Refused) {
     return UsageError{Refused.what()};
   }
+}
+
+std::variant<Report, UsageError> run(const std::string &SharedObject, Goal What,
+                                     const std::vector<Site> &Sites, const Settings &Options) {
+  return withProgram(
+      SharedObject, Sites.size(), Options,
+      [&](Machine &Code, const Settings &Watched) { return search(Code, What, Sites, Watched); });
+}
+
+std::variant<Report, UsageError> runAgain(const std::string &SharedObject, const Witness &Saved,
+                                          const std::vector<Site> &Sites, const Settings &Options) {
+  return withProgram(
+      SharedObject, Sites.size(), Options,
+      [&](Machine &Code, const Settings &Watched) { return repeat(Code, Saved, Sites, Watched); });
 }
 
 } // namespace unfence

@@ -16,6 +16,12 @@ namespace unfence {
                                                    const std::vector<Site> &Sites,
                                                    const Settings &Options);
 
+/// Likewise, but runs just one execution. See `repeat` in the checker.
+[[nodiscard]] std::variant<Report, UsageError> runAgain(const std::string &SharedObject,
+                                                        const Witness &Saved,
+                                                        const std::vector<Site> &Sites,
+                                                        const Settings &Options);
+
 } // namespace unfence
 
 #endif

@@ -31,7 +31,10 @@ uint32_t __unfence_choose(uint32_t Count) {
   return static_cast<uint32_t>(M.Run.Latest->Data);
 }
 
-void __unfence_note(const char *Assumption) { Machine::current().assume(Assumption); }
+void __unfence_note(const char *Assumption) {
+  Machine::current().checkStack(callerPoint());
+  Machine::current().assume(Assumption);
+}
 
 uint32_t __unfence_spawn(void (*Entry)(void *), void *Argument) {
   return indexOf(Machine::current().spawn(Entry, Argument, callerPoint()));

@@ -69,6 +69,16 @@ void Console::showProgress(const Progress &Now) {
   std::string Line = Now.Check + ": ";
   if (Now.Bound) Line += "bound " + std::to_string(*Now.Bound) + ", ";
   Line += counted(Now.Executions, "execution");
+  if (!FirstUpdate) FirstUpdate = {Time, Now.Executions};
+  if (const std::chrono::duration<double> Taken = Time - FirstUpdate->first;
+      Taken.count() > 0 && Now.Executions > FirstUpdate->second) {
+    const double Rate = static_cast<double>(Now.Executions - FirstUpdate->second) / Taken.count();
+    Line += ", " + grouped(static_cast<uint64_t>(Rate)) + " a second";
+    if (Now.Expected && *Now.Expected > Now.Executions) {
+      const double Left = static_cast<double>(*Now.Expected - Now.Executions) / Rate;
+      Line += ", about " + grouped(static_cast<uint64_t>(Left) + 1) + " s left at this bound";
+    }
+  }
   // A line that wrapped could not be erased.
   winsize Size = {};
   const size_t Width =

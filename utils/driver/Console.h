@@ -28,6 +28,8 @@ private:
   int Output;
   bool ShowsProgress;
   std::chrono::steady_clock::time_point NextUpdate;
+  /// When progress was first shown, and the executions by then.
+  std::optional<std::pair<std::chrono::steady_clock::time_point, uint64_t>> FirstUpdate;
 };
 
 } // namespace unfence

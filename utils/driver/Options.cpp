@@ -4,6 +4,7 @@
 #include "checker/CallMatrix.h"
 #include "runtime/AddressSpace.h"
 #include "utils/driver/CompilationDatabase.h"
+#include "utils/report/Findings.h"
 
 #include <boost/program_options.hpp>
 
@@ -114,11 +115,18 @@ po::options_description checkingOptions(Command &Parsed) {
   Add("calls", textValue("OP:N,...", [&](const std::string &Text) { parseCalls(Text, Options); }),
       "one mix of calls only, such as push:4,pop:3");
   auto AcceptModel = [&](const std::string &Text) {
-    if (Text != "c++" && Text != "rc11") rejectValue("model", Text, "c++ or rc11");
-    Options.MemoryModel = Text == "c++" ? Model::Cxx : Model::Rc11;
+    for (const Model Known : {Model::Cxx, Model::Rc11, Model::Ra, Model::Tso, Model::Sc})
+      if (Text == nameOf(Known)) {
+        Options.MemoryModel = Known;
+        return;
+      }
+    rejectValue("model", Text, "c++, rc11, ra, tso or sc");
   };
-  Add("model", textValue("c++|rc11", AcceptModel),
-      "the memory model; c++ (default) also guards against load buffering");
+  Add("model", textValue("NAME", AcceptModel),
+      "the memory model: c++ (default; rc11 and a guard against load buffering), rc11, and for "
+      "check also ra, tso or sc");
+  addNumber(Group, "jobs", Options.Jobs, 1, 256,
+            "processes that share the exploration of a main(), or with --bound or --calls");
   Add("filter", po::value(&Options.Filter)->value_name("TEXT"),
       "only the checks whose name contains TEXT");
   Add("no-symmetry", po::bool_switch()->notifier([&](bool Off) { Options.Symmetry = !Off; }),

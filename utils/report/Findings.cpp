@@ -98,7 +98,10 @@ std::string_view nameOf(Verdict Outcome) {
   return Names.at(static_cast<unsigned>(Outcome));
 }
 
-std::string_view nameOf(Model MemoryModel) { return MemoryModel == Model::Cxx ? "c++" : "rc11"; }
+std::string_view nameOf(Model MemoryModel) {
+  constexpr std::array<std::string_view, 5> Names = {"c++", "rc11", "ra", "tso", "sc"};
+  return Names[static_cast<unsigned>(MemoryModel)];
+}
 
 std::string_view nameOf(ViolationKind Kind) {
   constexpr std::array<std::string_view, 6> Names = {
