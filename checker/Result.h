@@ -57,6 +57,8 @@ struct Settings {
   /// --budget: complete and blocked executions for each library check without `Bound` or `Calls`.
   uint64_t Budget = 3'000'000;
   bool Symmetry = true;
+  /// --rebalance: `relax` may also strengthen orders. Its changes are then correct only together.
+  bool Rebalance = false;
   /// --jobs: processes for each long exploration that has no budget.
   unsigned Jobs = 1;
   /// --filter: only the checks whose name contains this.

@@ -45,6 +45,8 @@ struct CheckState {
   Proof Best{};
   std::vector<Round> Current{};
   uint64_t Spent = 0;
+  /// The round that was stopped.
+  Tally Unfinished{};
   /// Why `Last` was lowered.
   std::string CutShort{};
   /// The round that shows the check to be wrong, or unfinishable, as written.
@@ -69,7 +71,9 @@ public:
   Searcher(Goal What, const std::vector<Site> &Sites, const Settings &Options)
       : What(What), Options(Options), Written(ordersOf(Sites, std::nullopt)),
         Solver(Sites, What == Goal::Relax ? ordersOf(Sites, MemoryOrder::Relaxed) : Written,
-               What == Goal::Repair ? ordersOf(Sites, MemoryOrder::SeqCst) : Written) {}
+               What == Goal::Repair || (What == Goal::Relax && Options.Rebalance)
+                   ? ordersOf(Sites, MemoryOrder::SeqCst)
+                   : Written) {}
 
   std::optional<UsageError> prepare(Harness &Code);
   Report run();
@@ -178,6 +182,7 @@ void Searcher::runRound(CheckState &Check) {
     break;
   case Round::Status::Stopped:
     StopReason = Result.Reason;
+    Check.Unfinished = Result;
     break;
   case Round::Status::Invalidated:
     Check.Best = {};
@@ -241,6 +246,7 @@ CheckResult Searcher::resultOf(CheckState &Check) {
   Tally Total;
   for (const Round &Passed : Check.Best.Rounds) Total.add(Passed);
   if (Check.Fatal) Total.add(*Check.Fatal);
+  if (Check.Best.Rounds.empty()) Total.add(Check.Unfinished);
   Result.Executions = Total.Executions;
   Result.Blocked = Total.Blocked;
   Result.Hazards = Total.Hazards;
@@ -302,6 +308,13 @@ std::variant<Report, UsageError> search(Harness &Code, Goal What, const std::vec
   if (What != Goal::Check && Options.MemoryModel > Model::Rc11)
     return UsageError{"orders can be chosen only under --model=c++ or rc11, because the compiler "
                       "reorders on every target"};
+  if (What == Goal::Relax && Options.Rebalance) {
+    // Otherwise wrong code would be repaired in passing.
+    auto AsWritten = search(Code, Goal::Check, Sites, Options);
+    if (const auto *Result = std::get_if<Report>(&AsWritten);
+        !Result || Result->Outcome != Verdict::Verified)
+      return AsWritten;
+  }
   Searcher Run(What, Sites, Options);
   if (std::optional<UsageError> Problem = Run.prepare(Code)) return *Problem;
   return Run.run();
