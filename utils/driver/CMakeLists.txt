@@ -2,7 +2,6 @@ include(${CMAKE_CURRENT_SOURCE_DIR}/Compile.cmake)
 find_package(Boost REQUIRED COMPONENTS program_options)
 
 add_library(UnfenceDriver STATIC CompilationDatabase.cpp Console.cpp Options.cpp Supervisor.cpp)
-target_compile_definitions(UnfenceDriver PRIVATE UNFENCE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(UnfenceDriver PUBLIC UnfenceOptions UnfenceReport
                       PRIVATE Boost::program_options)
 

@@ -4,6 +4,7 @@
 #include "utils/driver/Supervisor.h"
 #include "utils/edit/Edit.h"
 #include "utils/report/Json.h"
+#include "utils/report/Saved.h"
 #include "utils/report/Strings.h"
 #include "utils/report/Text.h"
 
@@ -14,7 +15,7 @@ namespace {
 
 using Stream = Console::Stream;
 
-constexpr int BadInput = 2;
+constexpr int BadInput = 2, HasSuggestions = 4;
 
 int exitStatusOf(Verdict Outcome) {
   switch (Outcome) {
@@ -38,10 +39,28 @@ int fail(Console &Terminal, const UsageError &Error) {
   return BadInput;
 }
 
+int inform(Console &Terminal, std::string_view Text) {
+  const std::optional<UsageError> Error = Terminal.write(Stream::Output, Text);
+  return Error ? fail(Terminal, *Error) : 0;
+}
+
+/// The folder that holds `bin/`, `lib/` and `include/`.
+std::variant<fs::path, UsageError> findPrefix() {
+  std::error_code Error;
+  const fs::path Self = fs::read_symlink("/proc/self/exe", Error);
+  if (Error) return UsageError{"cannot find where unfence is installed: " + Error.message()};
+  return Self.parent_path().parent_path();
+}
+
+std::string pluginFlags(const fs::path &Prefix) {
+  return "-fplugin=" + (Prefix / "lib/unfence/UnfenceClang.so").string() + " -isystem " +
+         (Prefix / "include").string() + "\n";
+}
+
 /// What is known before anything runs.
 Findings initialFindings(const Command &Given) {
   Findings Found;
-  Found.Searched = Given.What == Goal::Relax;
+  Found.What = Given.What;
   Found.Options = Given.Options;
   Found.Targets = Given.Targets;
   if (Given.Request.VolatileAsRelaxed)
@@ -49,7 +68,7 @@ Findings initialFindings(const Command &Given) {
   for (const std::string &Name : Given.Request.AssumeRelaxed)
     Found.Assumptions.push_back("plain accesses of '" + Name +
                                 "' are relaxed atomics (--assume-relaxed)");
-  if (Found.Searched && !Given.Options.Filter.empty())
+  if (Found.searched() && !Given.Options.Filter.empty())
     Found.Assumptions.push_back("no check without '" + Given.Options.Filter +
                                 "' in its name needs a stronger order (--filter)");
   return Found;
@@ -79,7 +98,9 @@ public:
     Error = report(Files);
     if (const auto *Refusal = std::get_if<UsageError>(&Edits)) Error = *Refusal;
     if (!Error) Error = reportEdits(std::get<EditPlan>(Edits), Files);
-    return Error ? fail(Terminal, *Error) : exitStatusOf(Found.Result.Outcome);
+    if (Error) return fail(Terminal, *Error);
+    if (Given.FailOnSuggestions && !suggestionsOf(Found).empty()) return HasSuggestions;
+    return exitStatusOf(Found.Result.Outcome);
   }
 
   int reportAbandoned(const Abandoned &End) {
@@ -92,9 +113,6 @@ public:
 private:
   std::optional<UsageError> explore(Supervision &State, const std::string &WorkDirectory) {
     CompileRequest Request = Given.Request;
-    std::error_code Error;
-    Request.Prefix = fs::read_symlink("/proc/self/exe", Error).parent_path().parent_path();
-    if (Error) return UsageError{"cannot find where unfence is installed: " + Error.message()};
     Request.WorkDirectory = WorkDirectory;
     auto Compiled = compile(Request);
     if (const auto *Failure = std::get_if<UsageError>(&Compiled)) return *Failure;
@@ -121,12 +139,18 @@ private:
         Found.Result.Outcome == Verdict::Verified) {
       Found.Result.Outcome = Verdict::Inconclusive;
       Found.Reason = describe(StopRequest::Interrupt);
-      if (Found.Searched) Found.Reason += "; for suggestions, give a completed bound as --bound";
+      if (Found.searched()) Found.Reason += "; for suggestions, give a completed bound as --bound";
     }
     return std::nullopt;
   }
 
   std::optional<UsageError> report(Sources &Files) {
+    std::optional<UsageError> Error = printReport(Files);
+    if (Error || Given.SavePath.empty()) return Error;
+    return writeFile(Given.SavePath, renderSaved(Found, Given.Request));
+  }
+
+  std::optional<UsageError> printReport(Sources &Files) {
     if (Given.Format == OutputFormat::Json)
       return Terminal.write(Stream::Output, renderJson(Found));
     const Stream To = Given.Diff ? Stream::Error : Stream::Output;
@@ -166,12 +190,14 @@ int main(int Count, char **Arguments) {
   const auto Parsed = parseCommandLine({Arguments + std::min(Count, 1), Arguments + Count});
   Console Terminal;
   if (const auto *Error = std::get_if<UsageError>(&Parsed)) return fail(Terminal, *Error);
-  if (const auto *Info = std::get_if<Information>(&Parsed)) {
-    const std::optional<UsageError> Error = Terminal.write(Stream::Output, Info->Text);
-    return Error ? fail(Terminal, *Error) : 0;
-  }
+  if (const auto *Info = std::get_if<Information>(&Parsed)) return inform(Terminal, Info->Text);
 
-  const auto &Given = std::get<Command>(Parsed);
+  Command Given = std::get<Command>(Parsed);
+  const auto Prefix = findPrefix();
+  if (const auto *Error = std::get_if<UsageError>(&Prefix)) return fail(Terminal, *Error);
+  Given.Request.Prefix = std::get<fs::path>(Prefix);
+  if (Given.Action == Verb::Flags) return inform(Terminal, pluginFlags(Given.Request.Prefix));
+
   Driver Run(Given, Terminal);
   const auto Ended = supervise(std::bind_front(&Driver::work, &Run), Given.Timeout);
   if (const auto *Error = std::get_if<UsageError>(&Ended)) return fail(Terminal, *Error);

@@ -26,15 +26,18 @@ constexpr double MaxSeconds = 1e9;
 
 constexpr const char *Usage = R"(usage: unfence check FILE... [options] [-- compiler flags]
        unfence relax FILE... [options] [-- compiler flags]
+       unfence flags
 
   check   is the code correct as written?
   relax   find the cheapest memory orders that keep it correct
+  flags   print the flags that add the plugin to a clang command
 
 FILE is C, C++, .ll or .bc. Together the files hold UNFENCE_CHECKs or a main().
 )";
 
 constexpr const char *ExitStatuses = R"(
-Exit status: 0 verified, 1 violation, 2 bad input or unsupported construct, 3 inconclusive.
+Exit status: 0 verified, 1 violation, 2 bad input or unsupported construct, 3 inconclusive,
+4 suggestions with --fail-on-suggestions.
 )";
 
 /// Boost reports by exception, so validation does too. None leaves `parseCommandLine`.
@@ -157,6 +160,10 @@ po::options_description relaxOptions(Command &Parsed) {
           .c_str());
   Add("diff", po::bool_switch(&Parsed.Diff), "print a patch; the report goes to standard error");
   Add("fix", po::bool_switch(&Parsed.Fix), "edit the files");
+  Add("rebalance", po::bool_switch(&Parsed.Options.Rebalance),
+      "also strengthen one order to drop a dearer one");
+  Add("fail-on-suggestions", po::bool_switch(&Parsed.FailOnSuggestions),
+      "exit with 4 if there is a suggestion");
   return Group;
 }
 
@@ -191,6 +198,14 @@ po::options_description outputOptions(Command &Parsed) {
   };
   auto Add = Group.add_options();
   Add("format", textValue("text|json", AcceptFormat), "the report's format (default text)");
+  auto AddFile = [&](const char *Name, std::string &Slot, const char *Meaning) {
+    auto Accept = [Name, &Slot](const std::string &Text) {
+      if (Text.empty()) rejectValue(Name, Text, "the name of a file");
+      Slot = Text;
+    };
+    Add(Name, textValue("FILE", Accept), Meaning);
+  };
+  AddFile("save", Parsed.SavePath, "write the result for the plugins to show or apply");
   Add("help,h", "print this help");
   Add("version", "print the version");
   return Group;
@@ -198,7 +213,7 @@ po::options_description outputOptions(Command &Parsed) {
 
 void rejectConflicts(const Command &Parsed, const po::variables_map &Given) {
   auto Has = [&](const char *Name) { return Given.contains(Name) && !Given[Name].defaulted(); };
-  for (const char *Name : {"target", "diff", "fix"})
+  for (const char *Name : {"target", "diff", "fix", "rebalance", "fail-on-suggestions"})
     if (Has(Name) && Parsed.What == Goal::Check)
       reject(std::string("--") + Name + " is an option of 'unfence relax'");
   if (Has("bound") + Has("calls") + Has("budget") > 1)
@@ -231,7 +246,7 @@ std::variant<Command, Information, UsageError> parse(const std::vector<std::stri
           .run();
   po::variables_map Given;
   po::store(Tokens, Given);
-  if (Given.contains("version")) return Information{"unfence " UNFENCE_VERSION "\n"};
+  if (Given.contains("version")) return Information{"unfence " + std::string(toolVersion()) + "\n"};
   if (Given.contains("help")) {
     std::ostringstream Help;
     Help << Usage << All << ExitStatuses;
@@ -242,6 +257,11 @@ std::variant<Command, Information, UsageError> parse(const std::vector<std::stri
   const std::vector<std::string> Words =
       po::collect_unrecognized(Tokens.options, po::include_positional);
   if (Words.empty()) reject("no command: give 'check' or 'relax', or --help");
+  if (Words[0] == "flags") {
+    if (Arguments.size() > 1) reject("'unfence flags' takes no argument");
+    Parsed.Action = Verb::Flags;
+    return Parsed;
+  }
   if (Words[0] != "check" && Words[0] != "relax")
     reject("unknown command '" + Words[0] + "': give 'check' or 'relax'");
   Parsed.What = Words[0] == "check" ? Goal::Check : Goal::Relax;

@@ -12,14 +12,19 @@ namespace unfence {
 
 enum class OutputFormat : uint8_t { Text, Json };
 
+enum class Verb : uint8_t { Run, Flags };
+
 struct Command {
+  Verb Action = Verb::Run;
   Goal What = Goal::Check;
   Settings Options;
   /// Without its prefix and work directory.
   CompileRequest Request;
   std::vector<TargetId> Targets;
   OutputFormat Format = OutputFormat::Text;
-  bool Diff = false, Fix = false;
+  bool Diff = false, Fix = false, FailOnSuggestions = false;
+  /// The files to write besides the report. Empty if not asked for.
+  std::string SavePath;
   std::optional<std::chrono::duration<double>> Timeout;
 };
 

@@ -1,6 +1,7 @@
 // Replaces source files atomically: all are written beside their originals, then all are renamed.
 #include "utils/edit/Edit.h"
 
+#include "llvm/Support/Error.h"
 #include "llvm/Support/raw_ostream.h"
 
 #include <deque>
@@ -80,11 +81,34 @@ std::string undo(std::span<const FileChange> Files) {
   std::string Stuck;
   for (const FileChange &File : Files)
     if (StagedFile Old(File.Path); Old.write(File.Original) || Old.commit())
-      Stuck += "; '" + File.Path.string() + "' keeps its new, verified orders";
+      Stuck += "; '" + File.Path.string() + "' keeps its new orders";
   return Stuck.empty() ? "; no file was changed" : Stuck;
 }
 
 } // namespace
+
+std::optional<UsageError> writeFile(const std::string &Path, std::string_view Content) {
+  namespace fs = std::filesystem;
+  std::error_code Error;
+  const fs::file_status Old = fs::status(Path, Error);
+  if (fs::exists(Old) && !fs::is_regular_file(Old)) {
+    // A pipe or a device must stay what it is.
+    llvm::raw_fd_ostream Stream(Path, Error);
+    if (!Error) {
+      (Stream << Content).flush();
+      Error = Stream.error();
+      Stream.clear_error();
+    }
+  } else if (const fs::path Real = fs::weakly_canonical(Path, Error); !Error) {
+    Error = llvm::errorToErrorCode(
+        llvm::writeToOutput(fs::absolute(Real).string(), [&](llvm::raw_ostream &Stream) {
+          Stream << Content;
+          return llvm::Error::success();
+        }));
+  }
+  if (Error) return UsageError{"cannot write '" + Path + "': " + Error.message()};
+  return std::nullopt;
+}
 
 std::optional<UsageError> applyEdits(const EditPlan &Plan) {
   std::deque<StagedFile> Staged;

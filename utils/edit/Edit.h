@@ -24,14 +24,16 @@ struct SkippedSuggestion {
 };
 
 /// Stronger orders only remove executions, so any subset of the verified weakenings is as correct
-/// as all of them. A suggestion is taken whole or skipped whole.
+/// as all of them. A suggestion is taken whole or skipped whole. If any order gets stronger, none
+/// is skipped.
 struct EditPlan {
   std::vector<FileChange> Files;
   size_t NumTaken = 0;
   std::vector<SkippedSuggestion> Skipped;
 };
 
-/// Fails if any file with a site is no longer what was checked.
+/// Fails if any file is no longer what was checked, or if suggestions that are correct only
+/// together cannot all be taken.
 [[nodiscard]] std::variant<EditPlan, UsageError> planEdits(const Findings &Found, Sources &Files);
 
 /// `Text`, which starts at offset `Base` of its file, after sorted edits that lie within it.
@@ -43,6 +45,10 @@ std::filesystem::path patchRoot(const EditPlan &Plan, const std::filesystem::pat
 
 /// A unified diff for `patch -p1` or `git apply`.
 std::string renderPatch(const EditPlan &Plan, const std::filesystem::path &Root);
+
+/// Creates or replaces one file. No reader ever sees a part of a regular file.
+[[nodiscard]] std::optional<UsageError> writeFile(const std::string &Path,
+                                                  std::string_view Content);
 
 /// Replaces every file or none. No reader ever sees a part of a file.
 [[nodiscard]] std::optional<UsageError> applyEdits(const EditPlan &Plan);

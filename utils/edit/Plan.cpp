@@ -1,6 +1,8 @@
 // Chooses the suggestions that can be written, and sorts their edits by file.
 #include "utils/edit/Edit.h"
 
+#include "utils/report/Strings.h"
+
 #include <algorithm>
 
 namespace unfence {
@@ -83,6 +85,10 @@ std::variant<EditPlan, UsageError> planEdits(const Findings &Found, Sources &Fil
     else
       ++Plan.NumTaken;
   }
+  if (!Plan.Skipped.empty() && Found.onlyTogether())
+    return UsageError{"the changes are correct only together, and the one at " +
+                      fileAndLine(Plan.Skipped.front().Where) +
+                      " cannot be made: " + Plan.Skipped.front().Why + "; no file was changed"};
   Plan.Files = Edits.finish();
   return Plan;
 }

@@ -5,6 +5,16 @@
 
 namespace unfence {
 
+bool Findings::onlyTogether() const {
+  return !std::ranges::all_of(suggestionsOf(*this), &Suggestion::onlyWeakens);
+}
+
+std::vector<size_t> Findings::listedSites() const {
+  std::vector<size_t> Listed;
+  for (size_t I = 0; I < Program.Sites.size(); ++I) Listed.push_back(I);
+  return Listed;
+}
+
 MemoryOrder Findings::suggested(size_t Site) const {
   if (Result.Outcome != Verdict::Verified || Site >= Result.Sites.size())
     return Program.Sites[Site].Rules.Written;
@@ -90,6 +100,13 @@ CostTotal totalCost(const Findings &Found, TargetId Target) {
 std::string describeChange(const Suggestion &Change, TargetId Target) {
   return describeChange(codeFor(Target, *Change.Site, Change.From),
                         codeFor(Target, *Change.Site, Change.To));
+}
+
+std::string_view toolVersion() { return UNFENCE_VERSION; }
+
+std::string_view nameOf(Goal What) {
+  constexpr std::array<std::string_view, 3> Names = {"check", "relax", "repair"};
+  return Names.at(static_cast<unsigned>(What));
 }
 
 std::string_view nameOf(Verdict Outcome) {

@@ -6,14 +6,14 @@
 #include "passes/ProgramInfo.h"
 #include "passes/costs/Costs.h"
 
+#include <span>
 #include <string>
 #include <vector>
 
 namespace unfence {
 
 struct Findings {
-  /// Whether cheaper orders were looked for.
-  bool Searched = false;
+  Goal What = Goal::Check;
   Settings Options;
   std::vector<TargetId> Targets;
   /// What the options made every verdict rest on, each a clause.
@@ -23,6 +23,12 @@ struct Findings {
   /// Why the command ended early, where no single check says so.
   std::string Reason;
 
+  /// Whether other orders were looked for.
+  bool searched() const { return What != Goal::Check; }
+  /// Whether some order gets stronger. A part of such an answer is not known to be correct.
+  bool onlyTogether() const;
+  /// The sites that reports show.
+  std::vector<size_t> listedSites() const;
   /// As written, unless everything was verified.
   MemoryOrder suggested(size_t Site) const;
   bool exercised(size_t Site) const;
@@ -46,6 +52,12 @@ struct Suggestion {
   /// Null if the text cannot be edited; `Obstacle` then says why, as a clause.
   const Rewrite *Fix = nullptr;
   std::string Obstacle;
+
+  std::span<const TextEdit> edits() const { return Fix ? Fix->Edits : std::span<const TextEdit>(); }
+  bool onlyWeakens() const {
+    return isAtLeast(From.Order, To.Order) &&
+           (!From.Failure || !To.Failure || isAtLeast(*From.Failure, *To.Failure));
+  }
 };
 
 /// The operations whose orders change, in source order. They point into `Found`.
@@ -61,6 +73,9 @@ CostTotal totalCost(const Findings &Found, TargetId Target);
 /// How the target's instructions change. Empty if they do not.
 std::string describeChange(const Suggestion &Change, TargetId Target);
 
+std::string_view toolVersion();
+
+std::string_view nameOf(Goal What);
 std::string_view nameOf(Verdict Outcome);
 std::string_view nameOf(Model MemoryModel);
 std::string_view nameOf(ViolationKind Kind);

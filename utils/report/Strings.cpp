@@ -42,6 +42,12 @@ std::string counted(uint64_t Number, std::string_view Noun) {
   return grouped(Number) + " " + std::string(Noun) + (Number == 1 ? "" : "s");
 }
 
+std::string hexOf(uint64_t Number) { return llvm::utohexstr(Number, /*LowerCase=*/true, 16); }
+
+std::string joined(const std::vector<std::string> &Items, std::string_view Separator) {
+  return llvm::join(Items, Separator);
+}
+
 std::string fileAndLine(const SourceLocation &Where) {
   if (Where.File.empty() || Where.Line == 0) return Where.File;
   return Where.File + ":" + std::to_string(Where.Line);

@@ -22,6 +22,11 @@ std::string grouped(uint64_t Number);
 /// `1 call`, `2,000 calls`.
 std::string counted(uint64_t Number, std::string_view Noun);
 
+/// Sixteen digits.
+std::string hexOf(uint64_t Number);
+
+std::string joined(const std::vector<std::string> &Items, std::string_view Separator);
+
 /// `file:line`. Empty if the file is unknown.
 std::string fileAndLine(const SourceLocation &Where);
 

@@ -2,6 +2,7 @@
 #include "utils/report/Text.h"
 
 #include "utils/report/Strings.h"
+#include "utils/report/Wording.h"
 
 #include <algorithm>
 #include <set>
@@ -30,36 +31,11 @@ void printList(Printer &Out, const std::string &Lead, const std::vector<std::str
   Out.line(Line);
 }
 
-std::string describeSuggestion(const Suggestion &Change) {
-  const SiteInfo &Site = *Change.Site;
-  const std::string From(nameOf(Change.From.Order)), To(nameOf(Change.To.Order));
-  if (Site.Rules.Op == Operation::Fence && Change.To.Order == MemoryOrder::Relaxed)
-    return "this " + From + " fence can go";
-
-  std::string Text = Site.Callee.empty() || Site.Rules.Op == Operation::Fence
-                         ? std::string(nameOf(Site.Rules.Op))
-                         : Site.Callee;
-  if (!Site.Object.empty()) Text += " on '" + Site.Object + "'";
-  if (!Change.To.Failure || !Change.From.Failure)
-    return Text + " can be " + To + " instead of " + From;
-  const std::string FailureFrom(nameOf(*Change.From.Failure)),
-      FailureTo(nameOf(*Change.To.Failure));
-  if (FailureFrom == FailureTo) return Text + " can be " + To + " on success instead of " + From;
-  if (From == To) return Text + " can be " + FailureTo + " on failure instead of " + FailureFrom;
-  return Text + " can be " + To + (To == FailureTo ? "" : " (" + FailureTo + " on failure)") +
-         " instead of " + From + (From == FailureFrom ? "" : " (" + FailureFrom + " on failure)");
-}
-
 void printSuggestion(Printer &Out, const Findings &Found, const Suggestion &Change) {
   const SourceLocation &Where = Change.Site->Where;
-  Out.diagnostic(Where, Severity::Warning, describeSuggestion(Change));
-  Out.excerpt(Where, Change.Fix ? Change.Fix->Edits : std::span<const TextEdit>());
-  std::vector<std::string> Gains;
-  for (TargetId Target : Found.Targets)
-    if (const std::string Gain = describeChange(Change, Target); !Gain.empty())
-      Gains.push_back(std::string(nameOf(Target)) + ": " + Gain);
-  if (Gains.empty()) Gains.emplace_back("the same instructions");
-  printList(Out, "      = ", Gains, ';');
+  Out.diagnostic(Where, Severity::Warning, describeSuggestion(Found, Change));
+  Out.excerpt(Where, Change.edits());
+  printList(Out, "      = ", describeGains(Found, Change), ';');
   if (!Change.Fix) Out.line("      = no fix-it: " + Change.Obstacle);
 }
 
@@ -96,13 +72,13 @@ void printUntouched(Printer &Out, const Findings &Found, bool HasSuggestions) {
     const SiteInfo &Site = Sites[I];
     if (!Found.exercised(I))
       Unexercised.add(Site.Where);
-    else if (Found.Searched && Site.Rules.Pinned)
+    else if (Found.searched() && Site.Rules.Pinned)
       Pinned[Site.Obstacle].add(Site.Where);
   }
   for (const auto &[Obstacle, Lines] : Pinned)
     Lines.print(Out, "left as written" + (Obstacle.empty() ? "" : ", because " + Obstacle));
   std::string Why = "not exercised while another thread was alive";
-  if (Found.Searched) Why += ", so left as written";
+  if (Found.searched()) Why += ", so left as written";
   if (HasSuggestions) Why += "; that code may rely on the orders weakened above";
   Unexercised.print(Out, Why);
 }
@@ -117,23 +93,6 @@ void printHazards(Printer &Out, const Findings &Found, const CheckResult &Check)
     Out.diagnostic(Write, Severity::Note, "the write is here");
     Out.excerpt(Write);
   }
-}
-
-std::string describeScope(const Findings &Found, const CheckResult &Check) {
-  const std::string Model = "model " + std::string(nameOf(Found.Options.MemoryModel));
-  const bool Closed = Check.Spec.empty();
-  if (Closed && Check.Name == "main" && !Check.Bound)
-    return Model + ", spec: assertions hold and no race, bad access or hang; no bound";
-  const std::string Scope = Model + ", spec " + (Closed ? "not reached" : Check.Spec) + ", ";
-  if (!Check.Bound) return Scope + "no bound completed";
-  std::string Mix;
-  for (const auto &[Op, Count] : Found.Options.Calls)
-    Mix += (Mix.empty() ? "" : ",") + Op + ":" + std::to_string(Count);
-  const std::string Bound = "bound " + std::to_string(*Check.Bound);
-  if (!Mix.empty()) return Scope + Bound + " (only the calls " + Mix + ")";
-  if (Check.Outcome == Verdict::Violation) return Scope + "found at " + Bound;
-  if (Check.Outcome != Verdict::Verified) return Scope + Bound + " completed";
-  return Scope + Bound + " (every client of up to " + counted(*Check.Bound, "call") + ")";
 }
 
 Printer &printLabel(Printer &Out, Verdict Outcome) {
@@ -192,7 +151,7 @@ void printFindings(Printer &Out, const Findings &Found) {
   if (Verified) printUntouched(Out, Found, !Changes.empty());
 
   Out.gap();
-  if (Verified && Found.Searched) printSavings(Out, Found, Changes.size());
+  if (Verified && Found.searched()) printSavings(Out, Found, Changes.size());
   for (const CheckResult &Check : Result.Checks) printVerdict(Out, Found, Check);
   // The last verdict on the screen is never better than the exit status.
   if (!Found.Reason.empty())

@@ -22,7 +22,7 @@ protected:
     Folder = std::filesystem::canonical(Name);
     Previous = std::filesystem::current_path();
     std::filesystem::current_path(Folder);
-    Found.Searched = true;
+    Found.What = Goal::Relax;
     Found.Result.Outcome = Verdict::Verified;
   }
 

@@ -1,0 +1,23 @@
+// The sentences that every format of the report shares.
+#ifndef UNFENCE_UTILS_REPORT_WORDING_H
+#define UNFENCE_UTILS_REPORT_WORDING_H
+
+#include "utils/report/Findings.h"
+
+namespace unfence {
+
+/// `store on 'ready'`, `fence`.
+std::string describeSite(const SiteInfo &Site);
+
+/// `store on 'ready' can be release instead of seq_cst`.
+std::string describeSuggestion(const Findings &Found, const Suggestion &Change);
+
+/// `x86-64: xchg → mov`, for each target whose instructions change. Never empty.
+std::vector<std::string> describeGains(const Findings &Found, const Suggestion &Change);
+
+/// The model, spec and bound of a verdict.
+std::string describeScope(const Findings &Found, const CheckResult &Check);
+
+} // namespace unfence
+
+#endif
