@@ -33,7 +33,8 @@ public:
   /// Options appear in the description in the order of asking.
   bool flag(const std::string &Name);
   std::optional<int64_t> number(const std::string &Name);
-  void rename(const std::string &Text) { Description = Text; }
+  /// Replaces the start of the description, `name()`.
+  void rename(const std::string &Text) { Description.replace(0, Library.Spec.size() + 2, Text); }
 
   void reject(const std::string &Why);
   [[nodiscard]] std::optional<std::string> problem() const;

@@ -7,6 +7,7 @@
 #include "checker/Verifier.h"
 
 #include <algorithm>
+#include <deque>
 
 namespace unfence {
 namespace {
@@ -99,7 +100,8 @@ private:
   Assignment Written;
   OrderSolver Solver;
   Assignment Candidate;
-  std::vector<CheckState> Checks;
+  /// A spec may refer back to its verifier, so these must not move.
+  std::deque<CheckState> Checks;
   Progress Status;
   bool IsLibrary = false;
   bool Deepens = false;

@@ -227,8 +227,20 @@ bool Verifier::exploreShared(const Assignment &Orders, Judge &Judging, Round &Re
   return Shared.has_value();
 }
 
-Round Verifier::repeat(const Witness &Saved) {
+Round Verifier::repeat(Witness Saved) {
   Round Result;
+  // A record has only ops, arguments and threads. The spec fills in the rest, and prepares itself.
+  const auto IsOther = [&](const Client &Instance) {
+    if (!std::ranges::equal(Instance, Saved.Calls, {}, &PlannedCall::Argument,
+                            &PlannedCall::Argument))
+      return true;
+    Saved.Calls = Instance;
+    return false;
+  };
+  if (Against.Promise && Against.Promise->forEachInstance(Client(Saved.Calls), IsOther)) {
+    Result.Reason = "the spec no longer gives the calls these arguments";
+    return Result;
+  }
   // Each restart gives up a short cut for good.
   for (Code.adoptStrategy(Saved.Strategy); poll(Result);) {
     Code.select(Check, Saved.Calls, false);

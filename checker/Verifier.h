@@ -43,7 +43,7 @@ public:
   /// Whether a client from outside is well formed for this check.
   [[nodiscard]] bool canRun(const Client &Calls) const;
   /// Runs one execution. It passes only if it cannot be repeated or no longer fails, and says why.
-  [[nodiscard]] Round repeat(const Witness &Saved);
+  [[nodiscard]] Round repeat(Witness Saved);
 
   [[nodiscard]] const std::string &name() const { return Name; }
   [[nodiscard]] std::string spec() const {

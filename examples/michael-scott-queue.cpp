@@ -1,6 +1,6 @@
 // The Michael-Scott queue (PODC 1996) without reclamation: a linked list that starts with a dummy
-// node. Each check promises more than the one before; `unfence relax --filter=NAME` shows its
-// price.
+// node. Each check promises more than the one before. The orders that it takes to publish the nodes
+// are already enough for the last.
 #include <unfence/unfence.hpp>
 
 #include <atomic>
@@ -23,11 +23,12 @@ public:
     Node *node = new Node{value};
     for (;;) {
       Node *tail = tail_.load(std::memory_order_acquire);
-      Node *next = nullptr;
-      if (tail->next.compare_exchange_strong(next, node, std::memory_order_acq_rel,
-                                             std::memory_order_acquire))
+      Node *next = tail->next.load(std::memory_order_acquire);
+      if (next)
+        advance_tail(tail, next);
+      else if (tail->next.compare_exchange_strong(next, node, std::memory_order_release,
+                                                  std::memory_order_relaxed))
         return advance_tail(tail, node);
-      advance_tail(tail, next);
     }
   }
 
@@ -36,9 +37,9 @@ public:
       Node *head = head_.load(std::memory_order_acquire);
       Node *next = head->next.load(std::memory_order_acquire);
       if (!next) return std::nullopt;
-      if (head == tail_.load(std::memory_order_acquire))
+      if (head == tail_.load(std::memory_order_relaxed))
         advance_tail(head, next);
-      else if (head_.compare_exchange_strong(head, next, std::memory_order_acq_rel,
+      else if (head_.compare_exchange_strong(head, next, std::memory_order_release,
                                              std::memory_order_relaxed))
         return next->value;
     }

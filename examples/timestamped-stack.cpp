@@ -1,7 +1,7 @@
 // The timestamped stack (Dodds, Haas and Kirsch, POPL 2015) with a counter for timestamps and a pop
 // that waits. Each producer pushes to a pool of its own and then stamps the node; a pop scans all
-// pools for the youngest node. With acquire and release, a scan can see one push and miss an
-// earlier one in another pool, so this is not a stack.
+// pools for the youngest node. With acquire and release it is not a stack: two threads can each
+// push and then miss the other's latest store as they scan.
 #include <unfence/unfence.hpp>
 
 #include <atomic>

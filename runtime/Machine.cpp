@@ -22,8 +22,7 @@ Machine::~Machine() { Current = nullptr; }
 
 Action Machine::resume(Graph &G, EventId Latest) {
   Fibers.resume(G, Latest);
-  if (Run.Next.Kind == ActionKind::Halt && Run.Why.IsRace && Declaration &&
-      Run.Why.Access->Address == reinterpret_cast<uintptr_t>(&Declaration->guarded)) {
+  if (Run.Next.Kind == ActionKind::Halt && Run.Why.IsRace && Run.Why.Access->Address == Guarded) {
     Run.Why.Violated = ViolationKind::Refinement;
     Run.Why.Message = "two critical sections overlap, or the unlock that ends one does not "
                       "synchronise with the lock that starts the other";
@@ -168,6 +167,7 @@ void Machine::runMain() {
 void Machine::runClient(const detail::declaration &Declared) {
   checkStack({});
   Declaration = &Declared;
+  Guarded = reinterpret_cast<uintptr_t>(Declared.guarded);
   Ops.clear();
   Library = {
       .Ops = {}, .Spec = Declared.spec.name, .SpecOptions = {}, .HasSetup = Declared.has_setup};
@@ -198,11 +198,10 @@ void Machine::runCalls() {
     const Returned::Kind Kind = kindOf(Op.returns, Result);
     if (Call.Enters != Section::None && (Kind != Returned::Kind::Bool || Result.value != 0)) {
       // Sections race on this variable unless the lock both excludes and synchronises.
-      const auto Guarded = reinterpret_cast<uintptr_t>(&Declaration->guarded);
       if (Call.Enters == Section::Shared)
-        Checked.read(Guarded, sizeof Declaration->guarded, {});
+        Checked.read(Guarded, sizeof(int), {});
       else
-        Checked.write(Guarded, sizeof Declaration->guarded, {});
+        Checked.write(Guarded, sizeof(int), {});
       Ops[Call.Unlock]->invoke(Ops[Call.Unlock]->function, Declaration->object, 0);
     }
     Action &Return = begin(ActionKind::Return, {});

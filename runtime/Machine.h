@@ -117,6 +117,8 @@ private:
   const detail::declaration *Declaration = nullptr;
   std::vector<const detail::op_declaration *> Ops;
   LibraryInfo Library;
+  /// The variable that critical sections access.
+  uintptr_t Guarded = 0;
   const std::function<void()> *Aside = nullptr;
   /// For each check.
   std::vector<Traits> Learned;

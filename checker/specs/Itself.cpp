@@ -17,7 +17,7 @@ public:
 
   [[nodiscard]] std::string complaint() const override {
     return Causal ? RunTreeSpec::complaint()
-                  : "no one-at-a-time run of the library itself gives these results with each "
+                  : "no run of the library itself on one thread gives these results with each "
                     "value handed over by synchronisation";
   }
 

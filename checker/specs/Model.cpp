@@ -12,6 +12,7 @@ public:
   explicit ModelSpec(Binder &Bind)
       : RunModel(Bind.Library.RunModel), ModelOpOf(Bind.Library.Ops.size()),
         Values(Arguments::chosenByUser(Bind, Assumptions)) {
+    Bind.rename("sequential<Model>()");
     const std::vector<OpInfo> &Ops = Bind.Library.ModelOps;
     for (unsigned I = 0; I < Ops.size(); ++I) {
       if (std::ranges::count(Ops, Ops[I].Name, &OpInfo::Name) > 1)

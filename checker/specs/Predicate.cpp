@@ -7,13 +7,15 @@
 namespace unfence {
 namespace {
 
+constexpr const char *PerThreadName = "thread_predicate";
+
 class PredicateSpec final : public Spec {
 public:
   explicit PredicateSpec(Binder &Bind)
-      : RunPredicate(Bind.Library.RunPredicate), ForEachThread(Bind.flag("for_each_thread")) {
+      : RunPredicate(Bind.Library.RunPredicate), ForEachThread(Bind.Library.Spec == PerThreadName),
+        Values(Arguments::chosenByUser(Bind, Assumptions)) {
     Bind.acceptAllOps();
     Bind.rename(ForEachThread ? "predicate(own, interfering)" : "predicate(calls)");
-    Values.emplace(Arguments::chosenByUser(Bind, Assumptions));
     Assumptions.emplace_back("the predicate does not depend on the order in which the calls of "
                              "different threads are listed");
   }
@@ -41,16 +43,17 @@ public:
   }
 
   bool forEachInstance(const Client &Shape, const ClientVisitor &Visit) const override {
-    return Values->forEach(Shape, Visit);
+    return Values.forEach(Shape, Visit);
   }
 
 private:
   decltype(LibraryInfo::RunPredicate) RunPredicate;
   bool ForEachThread;
-  std::optional<Arguments> Values;
+  Arguments Values;
 };
 
-const RegisterSpec Predicate("predicate", construct<PredicateSpec>);
+const RegisterSpec Predicate("predicate", construct<PredicateSpec>),
+    PerThread(PerThreadName, construct<PredicateSpec>);
 
 } // namespace
 } // namespace unfence

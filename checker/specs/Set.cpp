@@ -7,7 +7,8 @@
 namespace unfence {
 namespace {
 
-constexpr int MaxPrefilledKey = 100;
+/// The set-up is opaque, so each key up to this one is tried. Even a bitmap has room for them.
+constexpr int MaxPrefilledKey = 30;
 
 struct Members {
   /// The inserts whose key is still there, and the removes that have taken one.

@@ -111,7 +111,7 @@ public:
       declared_.judge = detail::judge_all<F>;
     } else if constexpr (std::is_invocable_r_v<bool, F, const calls &, const calls &>) {
       declared_.judge = detail::judge_threads<F>;
-      *this = with("for_each_thread");
+      declared_.name = "thread_predicate";
     } else {
       static_assert(sizeof(F) == 0,
                     "a predicate must take one or two `const unfence::calls &` and return bool");

@@ -34,11 +34,16 @@ protected:
   detail::declaration *declared_;
 };
 
+namespace detail {
+inline int critical_section = 0;
+} // namespace detail
+
 /// Builds a `T` from the arguments, once for each client. It is never destroyed.
 template <typename T> class library : public check {
 public:
   template <typename... Args> explicit library(Args &&...args) : check(new detail::declaration) {
     declared_->object = new T(static_cast<Args &&>(args)...);
+    declared_->guarded = &detail::critical_section;
   }
 
   /// Adds a call. The function takes the object and, if it wants one, an int.

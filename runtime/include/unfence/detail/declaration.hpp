@@ -88,7 +88,7 @@ struct declaration {
   spec_declaration spec;
   bool has_setup = false;
   /// What the critical sections of a lock's clients access.
-  long long guarded = 0;
+  const int *guarded = nullptr;
 };
 
 } // namespace unfence::detail

@@ -1,0 +1,1 @@
+unfence_add_unit_test(SpecsTest SOURCES SpecsTest.cpp LINK UnfenceChecker)
