@@ -12,13 +12,14 @@ build_packages=(
 )
 test_packages=(
   git patch libxenium-dev libreaderwriterqueue-dev libconcurrentqueue-dev libatomic-queue-dev
-  libck-dev
+  libck-dev clang-tools-19 lld-19 qemu-user g++ make groff-base gdb chromium
 )
-lint_packages=(git clang-format-19 clang-tidy-19 shellcheck mypy)
+lint_packages=(git clang-format-19 clang-tidy-19 clang-tools-19 shellcheck mypy)
+packaging_packages=(git g++ dpkg-dev file)
 
 say() { echo "unfence: $*" >&2; }
 
-# require build|test|lint...: installs what those need and the system lacks.
+# require build|test|lint|packaging...: installs what those need and the system lacks.
 require() {
   local purpose package wanted=() missing=() as_root=()
   for purpose; do
@@ -26,6 +27,7 @@ require() {
       build) wanted+=("${build_packages[@]}") ;;
       test) wanted+=("${test_packages[@]}") ;;
       lint) wanted+=("${lint_packages[@]}") ;;
+      packaging) wanted+=("${packaging_packages[@]}") ;;
     esac
   done
   if ! command -v dpkg-query >/dev/null; then

@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.25)
+project(Counter LANGUAGES C)
+find_package(Unfence REQUIRED)
+
+add_library(strong INTERFACE)
+target_compile_definitions(strong INTERFACE $<$<CONFIG:Release>:ORDER=memory_order_acq_rel>)
+add_library(weak INTERFACE)
+target_compile_definitions(weak INTERFACE ORDER=memory_order_relaxed)
+
+enable_testing()
+unfence_add_check(correct SOURCES last-one.c LINK strong)
+unfence_add_check(racy SOURCES last-one.c LINK weak)
+if(MISTAKE)
+  unfence_add_check(mistake ${MISTAKE})
+endif()
