@@ -1,0 +1,2 @@
+_Noreturn void exit(int status);
+#define assert(condition) ((condition) ? (void)0 : exit(1))
