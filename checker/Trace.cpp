@@ -135,7 +135,7 @@ private:
 Violation traceOf(const Graph &G, const Client &Calls, const std::vector<OpInfo> &Ops,
                   const std::optional<Fault> &Why, const std::optional<HazardPair> &Pair) {
   TraceBuilder Builder(G, Calls);
-  const std::optional<PlainAccess> Earlier = Why ? Why->Earlier : std::nullopt;
+  const PlainAccess *Earlier = Why && Why->Earlier ? &*Why->Earlier : nullptr;
   G.forEachEvent([&](EventId Id, const Event &E) {
     Builder.addEvent(Id, E);
     if (Earlier && Earlier->Thread == E.Thread && Earlier->Epoch == E.Index + 1U)
