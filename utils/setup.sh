@@ -12,7 +12,7 @@ build_packages=(
 )
 test_packages=(
   git patch libxenium-dev libreaderwriterqueue-dev libconcurrentqueue-dev libatomic-queue-dev
-  libck-dev clang-tools-19 lld-19 qemu-user g++ make groff-base gdb chromium
+  libck-dev clang-tools-19 clang-tidy-19 lld-19 qemu-user g++ groff-base gdb chromium
 )
 lint_packages=(git clang-format-19 clang-tidy-19 clang-tools-19 shellcheck mypy)
 packaging_packages=(git g++ dpkg-dev file)

@@ -55,7 +55,13 @@ def read_database(build: Path) -> dict[Path, tuple[str, ...]]:
 
 @functools.cache
 def digest(file: Path) -> str:
-    return hashlib.sha256(file.read_bytes()).hexdigest() if file.is_file() else ""
+    return hashlib.sha256(file.read_bytes()).hexdigest()
+
+
+@functools.cache
+def configurations(folder: Path) -> list[Path]:
+    candidates = (above / ".clang-tidy" for above in (folder, *folder.parents))
+    return [file for file in candidates if file.is_file()]
 
 
 def assign_stamps(units: list[Unit], build: Path, cache: Path) -> None:
@@ -76,8 +82,7 @@ def assign_stamps(units: list[Unit], build: Path, cache: Path) -> None:
         if unit.file not in reads:
             continue
         inputs = {Path(file) for file in reads[unit.file]}
-        inputs |= {folder / ".clang-tidy" for file in inputs if file.is_relative_to(ROOT)
-                   for folder in file.parents if folder.is_relative_to(ROOT)}
+        inputs = inputs.union(*(configurations(file.parent) for file in inputs))
         # Without the checkout's place, so that checkouts can share a cache.
         key = [tool, [flag.replace(str(ROOT), "") for flag in unit.flags],
                sorted((str(file).removeprefix(str(ROOT)), digest(file)) for file in inputs)]
@@ -169,7 +174,7 @@ def main() -> int:
 
     database = read_database(build)
     units = []
-    for file in map(Path.resolve, arguments.files):
+    for file in (given.resolve() for given in arguments.files):
         # What the build does not compile, such as the examples, unfence does.
         standard = () if file.suffix == ".c" else ("-std=c++20",)
         units.append(Unit(file, database.get(file, (*standard, f"-I{ROOT}", f"-I{build}/include"))))
