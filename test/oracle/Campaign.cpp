@@ -35,7 +35,8 @@ std::vector<Block> smallerBlocks(const Block &Code) {
   std::vector<Block> Smaller;
   for (unsigned I = 0; I < Code.size(); ++I) {
     const Statement &S = Code[I];
-    if (S.What == Do::Spawn || S.What == Do::Join || S.What == Do::Call || S.What == Do::Return)
+    if (S.IsLock || S.What == Do::Spawn || S.What == Do::Join || S.What == Do::Call ||
+        S.What == Do::Return)
       continue;
     Block Without = Code;
     Without.erase(Without.begin() + I);
@@ -63,7 +64,7 @@ std::vector<Litmus> smallerPrograms(const Litmus &P) {
     }
   }
   for (unsigned I = 0; I < P.Sites.size(); ++I) {
-    if (P.Sites[I].Written == MemoryOrder::Relaxed) continue;
+    if (P.Sites[I].Pinned || P.Sites[I].Written == MemoryOrder::Relaxed) continue;
     Smaller.push_back(P);
     Smaller.back().Sites[I].Written = MemoryOrder::Relaxed;
     if (P.Sites[I].Op == Operation::Cas) Smaller.back().Sites[I + 1].Written = MemoryOrder::Relaxed;

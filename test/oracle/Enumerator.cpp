@@ -212,7 +212,9 @@ private:
       if (!E.Idle || E.What != Node::Kind::Read || E.Plain) return true;
       const std::vector<int> &Order = Marked.ModificationOrder[E.Location];
       const auto After = E.Source == None ? Order.begin() : std::ranges::find(Order, E.Source) + 1;
-      return !E.Spurious &&
+      // An idle iteration of another thread may have held the mutex, but not for ever.
+      const bool Current = After == Order.end() || Marked.Events[Order.back()].Data == E.Data;
+      return !E.Spurious && Current &&
              std::all_of(After, Order.end(), [&](int Write) { return Marked.Events[Write].Idle; });
     });
   }

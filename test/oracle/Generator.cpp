@@ -6,6 +6,8 @@
 namespace unfence::oracle {
 namespace {
 
+constexpr int MutexLocation = NumAtomics - 1;
+
 class Generator {
 public:
   Generator(Random &Dice, Features With) : Dice(Dice), With(With) {
@@ -23,6 +25,7 @@ public:
     const int Workers = With.Workers ? With.Workers : Drawn + Dice.percent(15);
     const int Length = With.Longer + 2 + (Workers == 2 ? Dice.below(3) : Dice.percent(25));
     if (Cyclic) Locations = With.Pairs ? 2 : std::clamp(Workers - Dice.below(2), 2, NumAtomics);
+    if (With.Mutex) Locations = std::min(Locations, MutexLocation);
     P.Threads.resize(Workers + 1);
     P.IsCopy.resize(Workers + 1);
     const int SureCopy = 2 + Dice.below(Workers - 1);
@@ -86,7 +89,7 @@ private:
 
       Favourite = Cyclic ? (Id + I) % Locations : Dice.below(Locations);
       if (I && Dice.percent(FencePercent)) Code.push_back(fence());
-      piece(Code);
+      With.Mutex &&Dice.percent(60) ? criticalSection(Code) : piece(Code);
     }
     return Code;
   }
@@ -107,6 +110,40 @@ private:
     else
       Into->push_back(Dice.percent(UpdatePercent) ? update() : Dice.percent(55) ? store() : load());
     if (Dice.percent(PlainPercent / 2)) Into->push_back(plain());
+  }
+
+  unsigned pinned(Operation Op, MemoryOrder Order) {
+    P.Sites.push_back({Op, Order, true, std::nullopt, {}});
+    return P.Sites.size() - 1;
+  }
+
+  void criticalSection(Block &Code) {
+    if (NumUsed + 15 > NumRegisters) return;
+    const Statement Take{.What = Do::Cas,
+                         .Target = MutexLocation,
+                         .Success = NumRegisters - 1,
+                         .Operand = {NoRegister, 1},
+                         .IsLock = true,
+                         .Site = pinned(Operation::Cas, MemoryOrder::Acquire)};
+    pinned(Operation::CasFailure, MemoryOrder::Acquire);
+    Block Section = {{.What = Do::Loop, .IsLock = true, .Body = {Take, leaveIf(succeeded(Take))}}};
+    const bool Polls = Dice.percent(35);
+    if (Polls) {
+      Section.push_back(Dice.percent(70) ? plainRead() : load());
+    } else {
+      if (Dice.percent(30)) piece(Section);
+      Section.push_back(plain());
+    }
+    const int Seen = Section.back().Result;
+    Section.push_back({.What = Do::Store,
+                       .Target = MutexLocation,
+                       .IsLock = true,
+                       .Site = pinned(Operation::Store, MemoryOrder::Release)});
+    if (Polls) {
+      Section.push_back(leaveIf(on(Seen)));
+      Section = {{.What = Do::Loop, .Body = Section}};
+    }
+    Code.insert(Code.end(), Section.begin(), Section.end());
   }
 
   int location() { return Dice.percent(85) ? Favourite : Dice.below(Locations); }

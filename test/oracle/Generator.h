@@ -40,6 +40,8 @@ struct Features {
   bool LateAccess = false;
   /// With `Copies`: every second thread is one.
   bool Pairs = false;
+  /// With `RealMemory`: critical sections, and loops that poll plain data under the mutex.
+  bool Mutex = false;
 };
 
 Litmus generate(Random &Dice, Features With);

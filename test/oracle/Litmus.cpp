@@ -81,6 +81,7 @@ private:
     const std::optional<int> Stored = storedBy(Now, Got);
     set(S.Result, Got.Read);
     set(S.Success, Stored.has_value());
+    if (S.IsLock) return Flow::Next;
     if (S.What == Do::Rmw || S.What == Do::Cas)
       Changes += Stored && *Stored != Got.Read;
     else

@@ -58,6 +58,8 @@ struct Statement {
   Expr Operand{}, Expected{};
   RmwOp Op = RmwOp::Exchange;
   bool Weak = false;
+  /// Part of taking or releasing the mutex, which is no change. Printed as a library call.
+  bool IsLock = false;
   unsigned Site = 0; ///< That of a compare-exchange's failure order is the next.
   Condition When{};
   std::vector<Statement> Body{};

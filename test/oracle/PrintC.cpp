@@ -30,6 +30,7 @@ constexpr const char *Preamble = R"(#include <assert.h>
 void __unfence_assume(unsigned);
 unsigned __unfence_choose(unsigned);
 atomic_int x0, x1, x2, x3;
+pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 int d4, d5, *heap, seen[8][32];
 )";
 static_assert(NumRegisters <= 32);
@@ -87,7 +88,10 @@ private:
   void block(const Block &Code, const std::string &Indent) {
     for (const Statement &S : Code) {
       Out << Indent;
-      if (S.What == Do::If || S.What == Do::Loop) {
+      if (S.IsLock) {
+        Out << (S.What == Do::Loop ? "pthread_mutex_lock" : "pthread_mutex_unlock")
+            << "(&mutex);\n";
+      } else if (S.What == Do::If || S.What == Do::Loop) {
         Out << (S.What == Do::If ? "if (" + text(S.When) + ") {" : "for (;;) {");
         if (S.What == Do::Loop)
           for (const int Register : clearedBy(S)) Out << " " << reg(Register) << " = 0;";

@@ -29,7 +29,7 @@ bool spinsOnPlainData(const Litmus &P) {
   bool Loops = false, Initialises = false;
   for (const Block &Thread : P.Threads)
     forEachStatement(Thread, [&](const Statement &S) {
-      Loops |= S.What == Do::Loop;
+      Loops |= S.What == Do::Loop && !S.IsLock;
       Initialises |= S.What == Do::PlainWrite && S.Target < NumAtomics;
     });
   // The runtime treats the atomics of a thread that is alone as plain data.
@@ -102,6 +102,20 @@ TEST(OracleTool, Verdicts) {
         return drawUntil(Dice, {.RealMemory = true}, [&](const Litmus &P, const Behaviour &Found) {
           return Found.Complete.size() > 1 && violationsOf(P, Found).contains(Kind);
         });
+      },
+      compareVerdict);
+}
+
+TEST(OracleTool, Mutexes) {
+  runCampaign(
+      4,
+      [](Random &Dice) {
+        const std::set<std::string> Kinds =
+            std::array<std::set<std::string>, 4>{{{}, {}, {"hang"}, {"data-race"}}}[Dice.below(4)];
+        return drawUntil(Dice, {.RealMemory = true, .Longer = -Dice.below(2), .Mutex = true},
+                         [&](const Litmus &P, const Behaviour &Found) {
+                           return Found.Complete.size() > 1 && violationsOf(P, Found) == Kinds;
+                         });
       },
       compareVerdict);
 }
