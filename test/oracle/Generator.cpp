@@ -129,10 +129,10 @@ private:
     Block Section = {{.What = Do::Loop, .IsLock = true, .Body = {Take, leaveIf(succeeded(Take))}}};
     const bool Polls = Dice.percent(35);
     if (Polls) {
-      Section.push_back(Dice.percent(70) ? plainRead() : load());
+      Section.push_back(With.RealMemory && Dice.percent(70) ? plainRead() : load());
     } else {
       if (Dice.percent(30)) piece(Section);
-      Section.push_back(plain());
+      Section.push_back(With.RealMemory ? plain() : store());
     }
     const int Seen = Section.back().Result;
     Section.push_back({.What = Do::Store,

@@ -40,7 +40,7 @@ struct Features {
   bool LateAccess = false;
   /// With `Copies`: every second thread is one.
   bool Pairs = false;
-  /// With `RealMemory`: critical sections, and loops that poll plain data under the mutex.
+  /// Critical sections, and loops that poll under the mutex.
   bool Mutex = false;
 };
 

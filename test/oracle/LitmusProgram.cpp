@@ -157,8 +157,8 @@ Translation translate(const Graph &G) {
 }
 
 Explorer::Outcome explore(Program &Code, const Assignment &Orders, unsigned MaxSpurious,
-                          bool UseSymmetry,
-                          const std::function<void(const Graph &, Ending)> &Visit) {
+                          bool UseSymmetry, const std::function<void(const Graph &, Ending)> &Visit,
+                          Model MemoryModel) {
   struct Forwarder : Observer {
     explicit Forwarder(const std::function<void(const Graph &, Ending)> &Visit) : Visit(Visit) {}
     bool finished(const Graph &G, Ending How) override {
@@ -173,7 +173,7 @@ Explorer::Outcome explore(Program &Code, const Assignment &Orders, unsigned MaxS
   Limits Limit;
   Limit.MaxSpurious = MaxSpurious;
   Limit.MaxEvents = MaxSize;
-  return Explorer(Code, Watcher, Orders, Limit, UseSymmetry).run();
+  return Explorer(Code, Watcher, Orders, Limit, UseSymmetry, MemoryModel).run();
 }
 
 } // namespace unfence::oracle

@@ -50,8 +50,8 @@ struct ProgramFault : std::runtime_error {
 
 /// Calls `Visit` on each execution. Throws `ProgramFault` if the program faults.
 Explorer::Outcome explore(Program &Code, const Assignment &Orders, unsigned MaxSpurious,
-                          bool UseSymmetry,
-                          const std::function<void(const Graph &, Ending)> &Visit);
+                          bool UseSymmetry, const std::function<void(const Graph &, Ending)> &Visit,
+                          Model MemoryModel = Model::Rc11);
 
 } // namespace unfence::oracle
 
