@@ -38,9 +38,10 @@ model, up to a bound. It reports violations, and suggests weaker memory orders."
   set(CPACK_STRIP_FILES ON)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
   set(CPACK_DEBIAN_PACKAGE_SECTION devel)
-  # dpkg-shlibdeps finds the libraries. These are the programs that the command runs.
+  # dpkg-shlibdeps finds the libraries, except the one behind our run path. The rest are programs.
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "clang-${UNFENCE_LLVM_MAJOR}, binutils")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS
+      "libllvm${UNFENCE_LLVM_MAJOR}, clang-${UNFENCE_LLVM_MAJOR}, binutils")
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, clang-tools-${UNFENCE_LLVM_MAJOR}")
   include(CPack)
 endif()
