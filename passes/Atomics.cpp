@@ -5,6 +5,7 @@
 
 #include "llvm/ADT/StringSwitch.h"
 #include "llvm/IR/IRBuilder.h"
+#include "llvm/IR/InlineAsm.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Module.h"
 #include "llvm/Transforms/Utils/Local.h"
@@ -75,8 +76,19 @@ AtomicAccess describeInstruction(Instruction &I) {
   return Access;
 }
 
+std::optional<AtomicAccess> describeMarker(CallBase &Call) {
+  AtomicAccess Access;
+  Access.Marker = keyOfMarker(cast<InlineAsm>(Call.getCalledOperand())->getAsmString());
+  if (!Access.Marker || !Call.getType()->isVoidTy()) return std::nullopt;
+  Access.At = &Call;
+  Access.Op = Operation::Fence;
+  Access.Order = ConstantInt::get(Type::getInt32Ty(Call.getContext()), __ATOMIC_RELAXED);
+  return Access;
+}
+
 /// A function whose signature is not the library's stays an unknown external.
 std::optional<AtomicAccess> describeCall(CallBase &Call) {
+  if (Call.isInlineAsm()) return describeMarker(Call);
   Function *Callee = Call.getCalledFunction();
   if (!Callee || !Callee->isDeclaration()) return std::nullopt;
   StringRef Name = Callee->getName();
@@ -138,7 +150,8 @@ public:
             CreateGlobalString(Access.Unsupported, "", 0, &M)});
       return At->getType()->isVoidTy() ? nullptr : Constant::getNullValue(At->getType());
     }
-    if (auto *Call = dyn_cast<CallInst>(At)) return buildForCall(*Call);
+    if (Access.Marker && !Access.Site) return nullptr;
+    if (auto *Call = dyn_cast<CallInst>(At); Call && !Access.Marker) return buildForCall(*Call);
     if (auto *Store = dyn_cast<StoreInst>(At)) return store(Store->getValueOperand());
     if (auto *Rmw = dyn_cast<AtomicRMWInst>(At))
       return narrow(rmw(Rmw->getValOperand()), At->getType());

@@ -30,6 +30,10 @@ struct AtomicAccess {
   bool IsThreadLocal = false;
   /// Why the runtime cannot perform it, if it cannot.
   std::string Unsupported;
+  /// Set if it is the marker of a relaxed fence, and not empty if that fence is only on offer.
+  std::optional<std::string> Marker;
+  /// Names the template instance that it belongs to, if its site is in a template.
+  std::string Instance;
   /// Its failure order is the next site.
   std::optional<SiteId> Site;
 };

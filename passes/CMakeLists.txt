@@ -19,17 +19,23 @@ target_link_libraries(UnfenceInstrument PUBLIC UnfenceRecords UnfenceLowering)
 add_library(UnfencePass MODULE RegisterPass.cpp)
 target_link_libraries(UnfencePass PRIVATE UnfenceInstrument)
 
-add_library(UnfenceClang MODULE clang/Operations.cpp clang/RegisterPlugin.cpp clang/Rewrites.cpp
-                                clang/Spelling.cpp clang/Survey.cpp)
-target_link_libraries(UnfenceClang PRIVATE UnfenceRecords)
+add_library(UnfenceSurvey STATIC clang/Markers.cpp clang/Operations.cpp clang/Recorder.cpp
+                                 clang/Rewrites.cpp clang/Shapes.cpp clang/Spelling.cpp
+                                 clang/Survey.cpp)
+target_link_libraries(UnfenceSurvey PUBLIC UnfenceRecords)
 
-# Parsing the headers of LLVM and Clang is most of the cost of each file, so parse them once.
-set_target_properties(UnfenceInstrument UnfenceClang PROPERTIES UNITY_BUILD ON)
+add_library(UnfenceClang MODULE clang/RegisterPlugin.cpp)
+target_link_libraries(UnfenceClang PRIVATE UnfenceSurvey)
+
 set_target_properties(UnfencePass UnfenceClang
                       PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${UNFENCE_LIB_DIR})
 
-# Never built: it gives clang-tidy and editors the flags of the files that are compiled as one.
-get_target_property(InstrumentSources UnfenceInstrument SOURCES)
-get_target_property(ClangSources UnfenceClang SOURCES)
-add_library(UnfencePassSources OBJECT EXCLUDE_FROM_ALL ${InstrumentSources} ${ClangSources})
+# Parsing the headers of LLVM and Clang is most of the cost of each file, so parse them once.
+# UnfencePassSources is never built: it gives clang-tidy and editors each file's own command.
+add_library(UnfencePassSources OBJECT EXCLUDE_FROM_ALL)
 target_link_libraries(UnfencePassSources PRIVATE UnfenceRecords)
+foreach(target UnfenceInstrument UnfenceSurvey)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  get_target_property(sources ${target} SOURCES)
+  target_sources(UnfencePassSources PRIVATE ${sources})
+endforeach()

@@ -1,4 +1,4 @@
-// Identifies the files that debug information names.
+// Identifies the files and functions that debug information names.
 #ifndef UNFENCE_PASSES_DEBUGFILES_H
 #define UNFENCE_PASSES_DEBUGFILES_H
 
@@ -30,6 +30,11 @@ public:
     return {Names.try_emplace(File.RealPath, File.Name).first->second, At.getLine(),
             At.getColumn()};
   }
+
+  /// The symbol of each function, which outlasts its inlining. Line tables alone do not hold it.
+  std::map<const llvm::DISubprogram *, std::string> Symbols;
+  /// The calls that the user's code made before any inlining.
+  std::set<DebugPosition> Calls;
 
 private:
   struct Entry {

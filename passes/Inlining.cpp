@@ -140,6 +140,14 @@ void simplify(Function &F) {
 }
 
 void exposeAtomics(Module &M, std::vector<SourceRecord> &Records, DebugFiles &Files) {
+  for (Function &F : M) {
+    const DISubprogram *Program = F.getSubprogram();
+    if (F.isDeclaration() || !Program || !Files.isUsers(Program->getFile())) continue;
+    Files.Symbols.emplace(Program, F.getName());
+    for (const Instruction &I : instructions(F))
+      if (isa<CallBase>(I) && I.getDebugLoc())
+        Files.Calls.insert(Files.positionOf(*I.getDebugLoc()));
+  }
   Inliner Inline(Records, Files);
   Inline.findWrappers(M);
   for (Function &F : M) Inline.run(F);

@@ -101,7 +101,13 @@ Expected<ProgramInfo> instrument(Module &M, const InstrumentOptions &Options) {
   PointTable Points(Info, Files);
   std::vector<uint32_t> Numbers;
   Numbers.reserve(Accesses.size());
-  for (const AtomicAccess &Access : Accesses) Numbers.push_back(Points.pointFor(Access));
+  for (const AtomicAccess &Access : Accesses) {
+    Numbers.push_back(Points.pointFor(Access));
+    if (Access.Site && !Access.Instance.empty())
+      Info.Sites[indexOf(*Access.Site)].Instances[Access.Instance].push_back(
+          PointId(Numbers.back()));
+  }
+  Info.Globals = layoutsOfGlobals(M, Files);
   for (auto [Access, Point] : zip(Accesses, Numbers)) replaceByHook(Access, Point);
 
   lowerToRuntime(M, Points);

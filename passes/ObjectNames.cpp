@@ -45,6 +45,54 @@ const DIType *pointeeOf(const DIType *Type) {
   return isPointer(Type) ? cast<DIDerivedType>(Type)->getBaseType() : nullptr;
 }
 
+bool isPlainField(const DIDerivedType *Field) {
+  return Field && !Field->isStaticMember() && !Field->isBitField() && !Field->isVirtual() &&
+         is_contained({dwarf::DW_TAG_member, dwarf::DW_TAG_inheritance}, Field->getTag());
+}
+
+/// The size of an element in each of an array's dimensions, from the outermost.
+SmallVector<uint64_t, 2> stridesOf(const DICompositeType &Array) {
+  SmallVector<uint64_t, 2> Strides{sizeOf(Array.getBaseType())};
+  for (unsigned Index = Array.getElements().size(); Index-- > 1;) {
+    const auto *Range = dyn_cast<DISubrange>(Array.getElements()[Index]);
+    const auto *Count = Range ? dyn_cast_if_present<ConstantInt *>(Range->getCount()) : nullptr;
+    Strides.insert(Strides.begin(), Count ? Strides.front() * Count->getZExtValue() : 0);
+  }
+  return Strides;
+}
+
+class LayoutBuilder {
+public:
+  explicit LayoutBuilder(DebugFiles &Files) : Files(Files) {}
+
+  std::shared_ptr<const TypeLayout> layoutOf(const DIType *Type) {
+    Type = stripped(Type);
+    if (auto It = Known.find(Type); It != Known.end()) return It->second;
+    auto Layout = std::make_shared<TypeLayout>();
+    Known.emplace(Type, Layout);
+    Layout->Size = sizeOf(Type);
+    const auto *Composite = dyn_cast_or_null<DICompositeType>(Type);
+    if (!Composite) return Layout;
+    if (Composite->getTag() == dwarf::DW_TAG_array_type) {
+      SmallVector<uint64_t, 2> Strides = stridesOf(*Composite);
+      if (is_contained(Strides, 0)) return Layout;
+      Layout->Element = layoutOf(Composite->getBaseType());
+      for (uint64_t Stride : drop_begin(reverse(Strides)))
+        Layout->Element = std::make_shared<TypeLayout>(TypeLayout{Stride, Layout->Element, {}});
+      return Layout;
+    }
+    for (const DINode *Element : Composite->getElements())
+      if (const auto *Field = dyn_cast<DIDerivedType>(Element); isPlainField(Field))
+        Layout->Fields.push_back({Files.isUsers(Field->getFile()) ? Field->getName().str() : "",
+                                  Field->getOffsetInBits() / 8, layoutOf(Field->getBaseType())});
+    return Layout;
+  }
+
+private:
+  DebugFiles &Files;
+  std::map<const DIType *, std::shared_ptr<const TypeLayout>> Known;
+};
+
 /// A position inside an object of a known type.
 struct Place {
   ObjectName Name;
@@ -62,12 +110,13 @@ public:
     // Of the variables that hold a step on the way, the outermost says most.
     Place Best;
     APInt Offset(64, 0), BestOffset(64, 0);
-    MapVector<Value *, APInt> Indices;
+    MapVector<Value *, APInt> Indices, BestIndices;
     for (;;) {
       const auto *Step = dyn_cast<GEPOperator>(Address);
       if (Place Here = startOf(Address, Depth); Here.Type || !Here.Name.Text.empty()) {
         Best = std::move(Here);
         BestOffset = Offset;
+        BestIndices = Indices;
         if (!Indices.empty()) IndexIsKnown = false;
       }
       if (const auto *Call = dyn_cast<IntrinsicInst>(Address);
@@ -81,7 +130,18 @@ public:
       if (Offset.isNegative() || (!Indices.empty() && Indices.back().second.isOne() && Size > 1))
         break;
     }
-    if (uint64_t Whole = sizeOf(Best.Type)) descend(Best, BestOffset.urem(Whole), Size);
+    if (uint64_t Whole = sizeOf(Best.Type)) {
+      // A pointer that is indexed names an array.
+      bool IsIndexed = BestOffset.uge(Whole) || any_of(BestIndices, [&](const auto &Index) {
+                         return Index.second.urem(Whole) == 0;
+                       });
+      if (IsIndexed && Best.Name.Text.empty() && StringRef(Best.Fallback).starts_with("*") &&
+          !Best.IsThis)
+        Best.Name.Text = Best.Fallback.substr(1) + "[" +
+                         (IndexIsKnown ? std::to_string(BestOffset.getZExtValue() / Whole) : "") +
+                         "]";
+      descend(Best, BestOffset.urem(Whole), Size);
+    }
     if (Best.Name.Text.empty()) Best.Name.Text = Best.Fallback;
     return Best;
   }
@@ -137,9 +197,7 @@ private:
   static const DIDerivedType *fieldAt(const DICompositeType &Type, uint64_t Offset, uint64_t Size) {
     for (const DINode *Element : Type.getElements()) {
       const auto *Field = dyn_cast<DIDerivedType>(Element);
-      if (!Field || Field->isStaticMember() || Field->isBitField() ||
-          !is_contained({dwarf::DW_TAG_member, dwarf::DW_TAG_inheritance}, Field->getTag()))
-        continue;
+      if (!isPlainField(Field)) continue;
       uint64_t Begin = Field->getOffsetInBits() / 8;
       if (Begin <= Offset && Offset + Size <= Begin + sizeOf(Field->getBaseType())) return Field;
     }
@@ -155,9 +213,11 @@ private:
       if (Type->getTag() == dwarf::DW_TAG_array_type) {
         uint64_t Stride = sizeOf(Type->getBaseType());
         if (Stride < Size || !Stride) break;
-        bool ShowIndex = IndexIsKnown && Type->getElements().size() == 1;
-        if (!Text.empty()) Text += "[" + (ShowIndex ? std::to_string(Offset / Stride) : "") + "]";
-        Offset %= Stride;
+        for (uint64_t Step : stridesOf(*Type)) {
+          if (!Text.empty())
+            Text += "[" + (IndexIsKnown && Step ? std::to_string(Offset / Step) : "") + "]";
+          if (Step) Offset %= Step;
+        }
         At.Type = Type->getBaseType();
         continue;
       }
@@ -188,6 +248,23 @@ private:
 ObjectName nameObject(const Value *Address, uint64_t Size, const DataLayout &Layout,
                       DebugFiles &Files) {
   return Namer(Layout, Files).locate(Address, Size, 0).Name;
+}
+
+std::map<std::string, std::shared_ptr<const TypeLayout>> layoutsOfGlobals(const Module &M,
+                                                                          DebugFiles &Files) {
+  LayoutBuilder Builder(Files);
+  std::map<std::string, std::shared_ptr<const TypeLayout>> Layouts;
+  for (const GlobalVariable &Global : M.globals()) {
+    SmallVector<DIGlobalVariableExpression *, 1> Variables;
+    Global.getDebugInfo(Variables);
+    if (Variables.empty() || Variables[0]->getVariable()->getName().empty()) continue;
+    const DIGlobalVariable &Variable = *Variables[0]->getVariable();
+    std::shared_ptr<const TypeLayout> Layout = Builder.layoutOf(Variable.getType());
+    auto &Known = Layouts.emplace(Variable.getName(), Layout).first->second;
+    if (Known != Layout) Known = nullptr;
+  }
+  std::erase_if(Layouts, [](const auto &Entry) { return !Entry.second; });
+  return Layouts;
 }
 
 std::string shortNameOf(const DISubprogram &Function) {

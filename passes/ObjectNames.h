@@ -19,6 +19,10 @@ struct ObjectName {
 ObjectName nameObject(const llvm::Value *Address, uint64_t Size, const llvm::DataLayout &Layout,
                       DebugFiles &Files);
 
+/// For `ProgramInfo::Globals`.
+std::map<std::string, std::shared_ptr<const TypeLayout>> layoutsOfGlobals(const llvm::Module &M,
+                                                                          DebugFiles &Files);
+
 /// `Stack::push`, without namespaces and template arguments.
 std::string shortNameOf(const llvm::DISubprogram &Function);
 

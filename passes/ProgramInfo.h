@@ -3,10 +3,12 @@
 #define UNFENCE_PASSES_PROGRAMINFO_H
 
 #include "checker/Order.h"
+#include "passes/TypeLayout.h"
 
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -48,6 +50,15 @@ struct SiteInfo {
   std::vector<Rewrite> Rewrites;
   /// Why the site is pinned or has no rewrites, as a clause: "a macro supplies this order".
   std::string Obstacle;
+  /// Whether it is a fence that the source does not have. It is written `relaxed`, its rewrites
+  /// insert it, and `Where` is the place that it would take.
+  bool Offered = false;
+  /// Whether it was compiled, but runs inside the standard library, where it is not told from other
+  /// operations. It is pinned, and nothing is known about whether it was exercised.
+  bool Untracked = false;
+  bool InTemplate = false;
+  /// In a template, the points of each compiled instance, by a name that holds across compilations.
+  std::map<std::string, std::vector<PointId>> Instances;
 };
 
 struct Frame {
@@ -64,14 +75,28 @@ struct PointInfo {
   bool IsPointer = false;
 };
 
+/// For each real path, a hash of what the preprocessor made of each inclusion of the file.
+using FileShapes = std::map<std::string, std::set<uint64_t>>;
+
 struct ProgramInfo {
   /// Indexed by `SiteId`, in order of file, line and column; a failure order follows its success
   /// order. Includes the orders that were never compiled, in files that have one that was.
   std::vector<SiteInfo> Sites;
   /// Indexed by `PointId`. The first is the unknown place.
   std::vector<PointInfo> Points;
-  /// `llvm::xxh3_64bits` of the bytes that the compiler read, for each file that has a site.
+  /// `llvm::xxh3_64bits` of the bytes that the compiler read, for every input and header.
   std::map<std::string, uint64_t> FileHashes;
+  /// Of the project's files, and of any other that has a site.
+  FileShapes Shapes;
+  /// By the name in the source. A name that variables of different types share is left out.
+  std::map<std::string, std::shared_ptr<const TypeLayout>> Globals;
+
+  /// Names `Size` bytes of a global, such as `slots[2].turn`. Empty if its type is unknown.
+  [[nodiscard]] std::string nameInGlobal(const std::string &Name, uint64_t Offset,
+                                         uint64_t Size) const {
+    auto It = Globals.find(Name);
+    return It == Globals.end() ? "" : Name + It->second->pathTo(Offset, Size);
+  }
 };
 
 } // namespace unfence

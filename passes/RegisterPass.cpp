@@ -39,6 +39,8 @@ json::Value toJson(const SiteInfo &Site) {
                       {"callee", text(Site.Callee)},
                       {"size", Site.Size},
                       {"system", Site.InSystemHeader},
+                      {"offered", Site.Offered},
+                      {"untracked", Site.Untracked},
                       {"rewrites", std::move(Rewrites)}};
 }
 

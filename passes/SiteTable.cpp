@@ -45,6 +45,14 @@ class SiteTable {
 public:
   explicit SiteTable(DebugFiles &Files) : Files(Files) {}
 
+  /// The same symbol may name different code in another program, where a type of the same name is
+  /// defined in another file, or where the same number is given to another lambda.
+  void addOrigins(const SourceRecord &Record) {
+    for (const auto &[Name, File] : Record.Types)
+      Origins.emplace(std::to_string(Name.size()) + Name, File);
+    Origins.emplace("$_", Record.MainFile);
+  }
+
   void add(OperationRecord Record) {
     if (Record.What == Kind::Veto) {
       Vetoes.emplace(Record.Key, Record.Info.Obstacle);
@@ -69,6 +77,10 @@ public:
 
   void tie(AtomicAccess &Access) {
     if (Access.IsThreadLocal || Access.At->hasMetadata(AssumedMetadata)) return;
+    if (Access.Marker && !Access.Marker->empty()) {
+      if (Candidate *Offer = ByKey[*Access.Marker]) Offer->Tied.push_back(&Access);
+      return;
+    }
     const DILocation *Frame = Access.At->getDebugLoc();
     for (const DILocation *At = Frame; At; At = At->getInlinedAt())
       FilesWithAtomics.insert(Files.locationOf(*At).File);
@@ -87,7 +99,9 @@ public:
       if (Near->couldBe(Access)) Possible.insert(Near);
 
     if (Possible.size() == 1) {
-      (*Possible.begin())->Tied.push_back(&Access);
+      Candidate &Site = **Possible.begin();
+      Site.Tied.push_back(&Access);
+      if (Site.Info.InTemplate) Access.Instance = instanceOf(Frame, Site);
     } else if (!Possible.empty()) {
       for (Candidate *Rival : Possible)
         Rival->pin("it cannot be told from a like operation in the same macro or expression");
@@ -123,8 +137,10 @@ public:
         const auto &[NextFile, NextBegin, NextEnd, NextSite] = *Next;
         if (NextFile != File || (NextBegin >= End && NextBegin != Begin)) break;
         if (NextSite == Site) continue;
+        bool HasOffer = Site->Info.Offered || NextSite->Info.Offered;
         for (Candidate *Either : {Site, NextSite})
-          Either->pin("its edit would overlap that of another operation");
+          if (Either->Info.Offered || !HasOffer)
+            Either->pin("its edit would overlap that of another operation");
       }
     }
   }
@@ -132,8 +148,7 @@ public:
   void number(std::vector<SiteInfo> &Sites) {
     std::multimap<std::tuple<std::string, unsigned, unsigned>, Candidate *> Listed;
     for (Candidate &Site : Candidates)
-      if (Site.What != Kind::Other &&
-          (!Site.Tied.empty() || FilesWithAtomics.contains(Site.Info.Where.File)))
+      if (isListed(Site))
         Listed.emplace(std::tie(Site.Info.Where.File, Site.Info.Where.Line, Site.Info.Where.Column),
                        &Site);
 
@@ -144,6 +159,7 @@ public:
         Access->Site = Id;
         Info.Size = std::max<unsigned>(Info.Size, Access->Size);
       }
+      Info.Untracked = isUntracked(*Site);
       for (Rewrite &Change : Info.Rewrites)
         for (TextEdit &Edit : Change.Edits) Edit.File = Info.Where.File;
       Sites.push_back(Info);
@@ -158,8 +174,35 @@ public:
   }
 
 private:
+  bool isUntracked(const Candidate &Site) const {
+    return Site.Info.Rules.Pinned && Site.Tied.empty() &&
+           any_of(Site.Paths,
+                  [&](const CallPath &Path) { return Files.Calls.contains(Path.back()); });
+  }
+
+  bool isListed(const Candidate &Site) const {
+    if (Site.Info.Offered) return !Site.Tied.empty() && !Site.Info.Rules.Pinned;
+    return Site.What != Kind::Other && (!Site.Tied.empty() || isUntracked(Site) ||
+                                        FilesWithAtomics.contains(Site.Info.Where.File));
+  }
+
+  /// Names the function that holds the site's text, which is the last one on its path.
+  std::string instanceOf(const DILocation *At, Candidate &Site) {
+    for (CallPath Path; At->getInlinedAt(); At = At->getInlinedAt()) {
+      Path.push_back(Files.positionOf(*At));
+      if (auto It = ByPath.find(Path); It != ByPath.end() && It->second.contains(&Site)) break;
+    }
+    const std::string &Symbol = Files.Symbols[At->getScope()->getSubprogram()];
+    // The linker adds a number to a local name that is taken.
+    std::string Name = StringRef(Symbol).split('.').first.str();
+    for (const auto &[Part, File] : Origins)
+      if (StringRef(Symbol).contains(Part)) Name += " " + File;
+    return Name;
+  }
+
   static void merge(Candidate &Known, const OperationRecord &Record) {
     const SiteInfo &Info = Record.Info;
+    Known.Info.InTemplate |= Info.InTemplate;
     if (Info.Rules.Pinned)
       Known.pin(Info.Obstacle);
     else if (Info.Rules.Op != Known.Info.Rules.Op || Record.FailureKey != Known.FailureKey)
@@ -194,6 +237,8 @@ private:
   /// Why each of these keys may not be edited.
   std::map<std::string, std::string> Vetoes;
   std::set<std::string> FilesWithAtomics;
+  /// Parts of symbols, each with the file that gives it its meaning.
+  std::set<std::pair<std::string, std::string>> Origins;
 };
 
 } // namespace
@@ -201,17 +246,24 @@ private:
 void tieToSites(std::vector<AtomicAccess> &Accesses, std::vector<SourceRecord> Records,
                 DebugFiles &Files, ProgramInfo &Info) {
   SiteTable Table(Files);
-  std::map<std::string, uint64_t> Hashes;
   for (SourceRecord &Record : Records) {
     for (OperationRecord &Operation : Record.Operations) Table.add(std::move(Operation));
-    for (const auto &[File, Hash] : Record.FileHashes) Hashes.emplace(Files.nameOf(File), Hash);
+    Table.addOrigins(Record);
   }
   for (AtomicAccess &Access : Accesses) Table.tie(Access);
   Table.pinOverlappingEdits();
   Table.pinSharedOrders();
   Table.number(Info.Sites);
-  for (const SiteInfo &Site : Info.Sites)
-    if (auto It = Hashes.find(Site.Where.File); It != Hashes.end()) Info.FileHashes.insert(*It);
+
+  std::set<std::string> WithSites;
+  for (const SiteInfo &Site : Info.Sites) WithSites.insert(Site.Where.File);
+  for (const SourceRecord &Record : Records) {
+    for (const auto &[File, Hash] : Record.FileHashes)
+      Info.FileHashes.emplace(Files.nameOf(File), Hash);
+    for (const auto &[File, Shapes] : Record.Shapes)
+      if (isProjectFile(File) || WithSites.contains(Files.nameOf(File)))
+        Info.Shapes[File].insert(Shapes.begin(), Shapes.end());
+  }
 }
 
 } // namespace unfence

@@ -19,13 +19,20 @@ FileKind kindOfFile(std::string_view FullPath) {
   bool IsCxxLibrary = Path.contains("/include/c++/") || Path.contains("-linux-gnu/c++/");
   bool IsCompilers = Path.contains("/lib/clang/") || Path.contains("/lib/gcc/");
   if (IsCxxLibrary || IsCompilers) {
-
     bool IsAtomic = Name == "atomic" || Name == "atomic_base.h" || Name == "stdatomic.h" ||
                     (Folder.ends_with("/__atomic") && Name != "atomic_sync.h");
     return IsAtomic ? FileKind::AtomicHeader : FileKind::Library;
   }
   bool IsCLibrary = Path.starts_with("/usr/include/") && Path.contains("-linux-gnu/bits/");
   return IsCLibrary || Path.contains("/include/unfence/") ? FileKind::Library : FileKind::User;
+}
+
+bool isProjectFile(std::string_view FullPath) {
+  StringRef Path = FullPath;
+  // Cross compilers keep their headers in /usr/TRIPLE/include.
+  auto [Folder, Rest] = Path.drop_front(Path.starts_with("/usr/") ? 5 : Path.size()).split('/');
+  bool IsPackaged = Folder == "include" || (Folder.contains('-') && Rest.starts_with("include/"));
+  return !IsPackaged && kindOfFile(Path) == FileKind::User;
 }
 
 std::string realPathOf(std::string_view Directory, std::string_view Name) {

@@ -10,7 +10,8 @@ using namespace llvm;
 namespace unfence {
 namespace {
 
-constexpr std::string_view Opening = "/* unfence-sites-1 ";
+constexpr std::string_view Opening = "/* unfence-sites-2 ";
+constexpr std::string_view MarkerOpening = "/* unfence-fence ";
 constexpr std::string_view Closing = " */";
 
 struct Writer {
@@ -54,6 +55,15 @@ template <typename Stream> struct Fields {
     Items.resize(Size);
     for (T &Item : Items) one(Item);
   }
+  template <typename T> void one(std::set<T> &Items) { asList<T>(Items); }
+  template <typename K, typename V> void one(std::map<K, V> &Items) {
+    asList<std::pair<K, V>>(Items);
+  }
+  template <typename T> void asList(auto &Items) {
+    std::vector<T> List(Items.begin(), Items.end());
+    one(List);
+    Items.insert(List.begin(), List.end());
+  }
   template <typename T> void one(std::optional<T> &Item) {
     bool Present = Item.has_value();
     T Value = Item.value_or(T());
@@ -69,16 +79,12 @@ template <typename Stream> struct Fields {
   void one(Rewrite &R) { all(R.Order, R.FailureOrder, R.Edits); }
   void one(SiteInfo &S) {
     all(S.Rules.Op, S.Rules.Written, S.Rules.Pinned, S.Where, S.Object, S.Callee, S.InSystemHeader,
-        S.Rewrites, S.Obstacle);
+        S.Rewrites, S.Obstacle, S.Offered, S.InTemplate);
   }
   void one(OperationRecord &R) {
     all(R.What, R.Key, R.FailureKey, R.Paths, R.Info, R.FailureOrder, R.FailureWhere);
   }
-  void one(SourceRecord &R) {
-    std::vector<std::pair<std::string, uint64_t>> Hashes(R.FileHashes.begin(), R.FileHashes.end());
-    all(R.Operations, Hashes);
-    R.FileHashes.insert(Hashes.begin(), Hashes.end());
-  }
+  void one(SourceRecord &R) { all(R.Operations, R.FileHashes, R.Shapes, R.Types, R.MainFile); }
 };
 
 } // namespace
@@ -104,6 +110,16 @@ std::optional<std::vector<SourceRecord>> takeRecords(std::string &Assembly) {
   }
   if (StringRef(Assembly).trim().empty()) Assembly.clear();
   return Records;
+}
+
+std::string markerFor(std::string_view Key) {
+  return std::string(MarkerOpening).append(Key).append(Closing);
+}
+
+std::optional<std::string> keyOfMarker(std::string_view Assembly) {
+  StringRef Key = Assembly;
+  if (!Key.consume_front(MarkerOpening) || !Key.consume_back(Closing)) return std::nullopt;
+  return Key.str();
 }
 
 bool containsRecord(std::string_view Assembly) { return Assembly.find(Opening) != Assembly.npos; }

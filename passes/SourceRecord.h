@@ -52,7 +52,16 @@ struct OperationRecord {
 struct SourceRecord {
   std::vector<OperationRecord> Operations;
   std::map<std::string, uint64_t> FileHashes;
+  FileShapes Shapes;
+  /// The project's types outside classes and functions: each name, with its file's real path.
+  std::set<std::pair<std::string, std::string>> Types;
+  std::string MainFile;
 };
+
+/// The text of the `asm` that stands for a relaxed fence. Only an offered one has a key.
+std::string markerFor(std::string_view Key);
+/// Nothing unless the text is a marker's.
+std::optional<std::string> keyOfMarker(std::string_view Assembly);
 
 /// A comment for the module's assembly, which linking keeps and no object file shows.
 std::string encodeRecord(SourceRecord Record);

@@ -215,6 +215,53 @@ private:
            (Source.Object->HasSideEffects(Context) && Source.Operand->HasSideEffects(Context));
   }
 
+  /// The name of the atomic's value type. What is `long` here may be another type on another
+  /// target, so a typedef that is in scope everywhere is kept.
+  std::string valueTypeName(QualType Canonical) const {
+    QualType Written = Source.Object->IgnoreImpCasts()->getType();
+    if (const auto *Atomic = Written->getAs<AtomicType>())
+      Written = Atomic->getValueType();
+    else if (const auto *Class = Written->getAs<TemplateSpecializationType>();
+             Class && !Class->template_arguments().empty() &&
+             Class->template_arguments()[0].getKind() == TemplateArgument::Type)
+      Written = Class->template_arguments()[0].getAsType();
+    const auto *Alias = Written->getAs<TypedefType>();
+    if (Alias && Text.Context.hasSameUnqualifiedType(Written, Canonical) &&
+        Alias->getDecl()->getDeclContext()->getRedeclContext()->isTranslationUnit())
+      return Alias->getDecl()->getNameAsString();
+    return Canonical.getAsString(Text.Context.getPrintingPolicy());
+  }
+
+  /// The text to put before and after the old value to compute the new one. The operators wrap
+  /// round, so arithmetic that could overflow is done in an unsigned type.
+  std::pair<std::string, std::string> newValueFromOld(StringRef Symbol, std::string Amount) const {
+    const ASTContext &Context = Text.Context;
+    QualType Type = Source.Whole->getType().getAtomicUnqualifiedType().getCanonicalType();
+    QualType AmountType =
+        Source.Operand ? Source.Operand->IgnoreImpCasts()->getType() : Context.IntTy;
+    bool IsPromoted = Context.isPromotableIntegerType(Type);
+    bool KeepsType = Type->isPointerType() ||
+                     (!IsPromoted && (Context.hasSameUnqualifiedType(AmountType, Type) ||
+                                      Context.hasSameUnqualifiedType(AmountType, Context.IntTy)));
+    auto CastTo = [&](const std::string &Name) {
+      return isa<CallExpr>(Source.Whole) ? "static_cast<" + Name + ">" : "(" + Name + ")";
+    };
+    bool IsSafe = Type->isPointerType() || (Symbol != "+" && Symbol != "-") ||
+                  (IsPromoted ? !Source.Operand : KeepsType && Type->isUnsignedIntegerType());
+    if (!IsSafe) {
+      uint64_t Bits = Context.getTypeSize(Type);
+      const char *Unsigned = Bits <= 32   ? "unsigned"
+                             : Bits <= 64 ? "unsigned long long"
+                                          : "unsigned __int128";
+      if (Bits <= 64 && Amount.size() < 10 && llvm::all_of(Amount, isDigit))
+        Amount += Bits <= 32 ? "U" : "ULL";
+      else
+        Amount = CastTo(Unsigned) + "(" + Amount + ")";
+    }
+    return {(KeepsType && IsSafe ? "" : CastTo(valueTypeName(Type))) + "(",
+            " " + Symbol.str() + " " + Amount + ")"};
+  }
+
   const char *planOperator() {
     bool IsMember = isa<CallExpr>(Source.Whole);
     const Expr *Object = Source.Object->IgnoreImplicit();
@@ -268,17 +315,9 @@ private:
     if (Around.ValueIsUsed && (IsPrefix || Right)) {
       if (Right && Source.Op == Operation::Rmw) Amount = repeatableOperand(*Right);
       if (!Amount) return "the operator's value is used";
-      QualType Type = Source.Whole->getType().getAtomicUnqualifiedType().getCanonicalType();
-      QualType AmountType =
-          Right ? Source.Operand->IgnoreImpCasts()->getType() : Text.Context.IntTy;
-      bool KeepsType = Type->isPointerType() ||
-                       (!Text.Context.isPromotableIntegerType(Type) &&
-                        (Text.Context.hasSameUnqualifiedType(AmountType, Type) ||
-                         Text.Context.hasSameUnqualifiedType(AmountType, Text.Context.IntTy)));
-      std::string Name = Type.getAsString(Text.Context.getPrintingPolicy());
-      std::string Cast = IsMember ? "static_cast<" + Name + ">" : "(" + Name + ")";
-      Open = (KeepsType ? "" : Cast) + "(" + Open;
-      Close += " " + Symbol.take_front().str() + " " + *Amount + ")";
+      auto [Before, After] = newValueFromOld(Symbol.take_front(), *Amount);
+      Open = Before + Open;
+      Close += After;
     }
 
     Edit = [=, this](MemoryOrder New, MemoryOrder) -> Edits {

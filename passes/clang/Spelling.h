@@ -38,13 +38,12 @@ public:
   std::string keyOf(clang::SourceRange Tokens);
   /// Of the file in which the token is spelled.
   FileKind kindOf(clang::SourceLocation At);
+  const std::string &realPath(llvm::StringRef Name);
 
   const clang::ASTContext &Context;
   const clang::SourceManager &Sources;
 
 private:
-  const std::string &realPath(llvm::StringRef Name);
-
   std::map<std::string, std::string, std::less<>> RealPaths;
   llvm::DenseMap<clang::FileID, FileKind> Kinds;
 };

@@ -5,7 +5,9 @@
 
 #include "clang/AST/RecursiveASTVisitor.h"
 #include "clang/Lex/Preprocessor.h"
-#include "llvm/Support/xxhash.h"
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/Support/Regex.h"
+#include "llvm/Support/SaveAndRestore.h"
 
 using namespace clang;
 
@@ -16,6 +18,15 @@ using RecordKind = OperationRecord::Kind;
 using Location = clang::SourceLocation;
 
 bool isWritten(const Expr *Order) { return Order && !isa<CXXDefaultArgExpr>(Order); }
+
+bool isInstance(const Decl *D) {
+  if (const auto *Function = dyn_cast_or_null<FunctionDecl>(D))
+    return Function->isTemplateInstantiation();
+  if (const auto *Class = dyn_cast_or_null<CXXRecordDecl>(D))
+    return isTemplateInstantiation(Class->getTemplateSpecializationKind());
+  const auto *Variable = dyn_cast_or_null<VarDecl>(D);
+  return Variable && isTemplateInstantiation(Variable->getTemplateSpecializationKind());
+}
 
 class Surveyor : public RecursiveASTVisitor<Surveyor> {
 public:
@@ -34,7 +45,20 @@ public:
     if (D && !isa<TranslationUnitDecl>(D) &&
         Text.kindOf(Sources.getExpansionLoc(D->getLocation())) != FileKind::User)
       return true;
+    llvm::SaveAndRestore Outer(InInstance, InInstance || isInstance(D));
     return RecursiveASTVisitor::TraverseDecl(D);
+  }
+
+  bool VisitTagDecl(TagDecl *Type) {
+    const NamedDecl *Named = Type;
+    if (!Type->getIdentifier()) Named = Type->getTypedefNameForAnonDecl();
+    if (!Named || !Type->isThisDeclarationADefinition() || isInstance(Type) ||
+        !Type->getDeclContext()->getRedeclContext()->isFileContext())
+      return true;
+    const std::string &File =
+        Text.realPath(Sources.getFilename(Sources.getExpansionLoc(Type->getLocation())));
+    if (isProjectFile(File)) Result.Types.emplace(Named->getName(), File);
+    return true;
   }
 
   /// Its operand never runs.
@@ -60,6 +84,7 @@ public:
       else
         Plain.insert(Operator ? Operator->getOperatorLoc() : E->getExprLoc());
     }
+    if (InInstance && !Found.empty()) InInstances.insert(E);
     llvm::append_range(Operations, Found);
     if (const auto *Default = dyn_cast<CXXDefaultArgExpr>(E))
       noteDefaultArgument(Default->getExpr(), Default->getUsedLocation());
@@ -74,6 +99,8 @@ public:
     for (const SourceOperation &Source : Operations) record(Source);
     for (const SourceOperation &Source : Guesses)
       if (!Instantiated.contains(Source.Whole->getEndLoc())) recordGuess(Source);
+    if (OptionalFileEntryRef Main = Sources.getFileEntryRefForID(Sources.getMainFileID()))
+      Result.MainFile = Text.realPath(Main->getName());
     return std::move(Result);
   }
 
@@ -187,7 +214,25 @@ private:
     return Parts;
   }
 
+  bool hasPinComment(SourceRange Tokens) const {
+    auto [File, Begin] = Sources.getDecomposedExpansionLoc(Tokens.getBegin());
+    auto [EndFile, End] = Sources.getDecomposedLoc(Sources.getExpansionRange(Tokens).getEnd());
+    StringRef Buffer = Text.bufferOf(File);
+    StringRef Lines = Buffer.slice(Buffer.take_front(Begin).rfind('\n') + 1,
+                                   Buffer.find('\n', EndFile == File ? End : Begin));
+    return Lines.contains("unfence:") && PinComment.match(Lines);
+  }
+
+  /// Looks on the operation's lines, and on those where a wrapper hands its order on.
+  bool isPinnedByComment(const SourceOperation &Source) const {
+    return hasPinComment(Source.Whole->getSourceRange()) ||
+           llvm::any_of(Source.Paths, [&](const std::vector<Location> &Path) {
+             return llvm::any_of(Path, [&](Location At) { return hasPinComment(At); });
+           });
+  }
+
   const char *obstacleAround(const SourceOperation &Source) {
+    if (isPinnedByComment(Source)) return "a comment says 'unfence: keep'";
     bool IsConversion = Source.Form == SourceOperation::Syntax::Conversion;
     if (!isWritten(Source.Order) && (IsConversion ? PlainConversions : Plain).contains(Source.Name))
       return "another instance of this code is no atomic operation";
@@ -271,8 +316,7 @@ private:
         Record.FailureKey = keyOf(Source, Source.FailureOrder);
       }
     }
-    if (auto [It, IsNew] = Result.FileHashes.try_emplace(Info.Where.File); IsNew)
-      It->second = llvm::xxh3_64bits(Text.bufferOf(Sources.getFileID(InFile)));
+    Info.InTemplate = InInstances.contains(Source.Whole);
     return true;
   }
 
@@ -344,6 +388,10 @@ private:
   llvm::DenseMap<Location, std::set<Location>> Expansions;
   /// Those of the expansions that belong to an operation.
   llvm::DenseSet<Location> Accounted;
+  bool InInstance = false;
+  /// The operations in instances of templates.
+  llvm::DenseSet<const Expr *> InInstances;
+  llvm::Regex PinComment{"(//|/\\*).*unfence: *keep([^[:alnum:]_]|$)", llvm::Regex::Newline};
   SourceRecord Result;
 };
 

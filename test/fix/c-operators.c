@@ -22,7 +22,7 @@ int main(void) {
   // CHECK-NEXT: r = atomic_fetch_add_explicit(&x, 1, memory_order_acq_rel);
   r = x++;
   assert(r == 1);
-  // CHECK: r = (atomic_fetch_sub_explicit(&x, 1, memory_order_acq_rel) - 1) * 3;
+  // CHECK: r = (int)(atomic_fetch_sub_explicit(&x, 1, memory_order_acq_rel) - 1U) * 3;
   r = --x * 3;
   assert(r == 3);
   // CHECK: r = (unsigned char)(atomic_fetch_add_explicit(&small, 1, memory_order_acq_rel) + 1);
@@ -32,7 +32,7 @@ int main(void) {
   p->count |= r + 4;
   // CHECK-NEXT: assert(atomic_load_explicit(&p->count, memory_order_acquire) == 4);
   assert(p->count == 4);
-  // CHECK-NEXT: r = (atomic_fetch_add_explicit(&all[1], 2, memory_order_acq_rel) + 2);
+  // CHECK-NEXT: r = (int)(atomic_fetch_add_explicit(&all[1], 2, memory_order_acq_rel) + 2U);
   r = all[1] += 2;
   assert(r == 2);
   // CHECK: struct pair copy = atomic_load_explicit(&both, memory_order_acquire);

@@ -26,7 +26,7 @@ int main() {
   ++*p;
   // CHECK-NEXT: assert(x.fetch_sub(1, std::memory_order_relaxed) == 2);
   assert(x-- == 2);
-  // CHECK-NEXT: assert(((x.fetch_add(4, std::memory_order_relaxed) + 4)) == 5);
+  // CHECK-NEXT: assert((static_cast<int>(x.fetch_add(4, std::memory_order_relaxed) + 4U)) == 5);
   assert((x += 4) == 5);
   // CHECK-NEXT: assert(static_cast<unsigned char>(small.fetch_add(1, std::memory_order_relaxed) + 1) == 0);
   assert(++small == 0);

@@ -65,6 +65,6 @@ void test(Box<int> &a, Box<long> &b, Box<double> &c, Picky p, Base &base, int e)
   late();
   // CHECK: templates.cpp:[[#@LINE+1]]:{{.*}} pinned: it cannot be told from a like operation
   SAME(withDefault() + a.value.load());
-  // CHECK: templates.cpp:[[#@LINE+1]]:{{.*}} pinned: the standard library applies this order
+  // CHECK: templates.cpp:[[#@LINE+1]]:{{.*}} pinned: the standard library applies this order {{.*}} (untracked)
   x.wait(0, std::memory_order_acquire);
 }

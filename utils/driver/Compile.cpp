@@ -14,8 +14,10 @@
 #include "llvm/Linker/Linker.h"
 #include "llvm/MC/TargetRegistry.h"
 #include "llvm/Passes/PassBuilder.h"
+#include "llvm/Support/FileSystem.h"
 #include "llvm/Support/SourceMgr.h"
 #include "llvm/Support/TargetSelect.h"
+#include "llvm/Support/xxhash.h"
 #include "llvm/Target/TargetMachine.h"
 #include "llvm/TargetParser/Host.h"
 #include "llvm/Transforms/IPO/Internalize.h"
@@ -66,6 +68,8 @@ public:
     Expected<ProgramInfo> Info =
         instrument(*Program, {Request.VolatileAsRelaxed, Request.AssumeRelaxed});
     if (!Info) return Info.takeError();
+    std::erase_if(Info->FileHashes, [&](const auto &File) { return isScratch(File.first); });
+    Info->FileHashes.insert(IrHashes.begin(), IrHashes.end());
     if (verifyModule(*Program, &errs())) report_fatal_error("unfence made invalid IR");
     runPasses("function(instsimplify,early-cse,simplifycfg),globaldce");
 
@@ -77,6 +81,10 @@ public:
   }
 
 private:
+  bool isScratch(const std::string &File) const {
+    return sys::fs::equivalent(File, Request.WorkDirectory + "/include/unfence/assert.h");
+  }
+
   Error createTarget() {
     InitializeNativeTarget();
     InitializeNativeTargetAsmPrinter();
@@ -98,6 +106,9 @@ private:
     Expected<std::unique_ptr<Module>> Input = readModule(*Path, Name, Context);
     if (!Input) return Input.takeError();
     Module &M = **Input;
+    if (*Path == Name)
+      if (auto Bytes = MemoryBuffer::getFile(Name))
+        IrHashes.emplace(Name, xxh3_64bits((*Bytes)->getBuffer()));
 
     const Triple &Host = Machine->getTargetTriple();
     if (!M.getTargetTriple().empty() && Triple(M.getTargetTriple()).getArch() != Host.getArch())
@@ -204,6 +215,7 @@ private:
   LLVMContext Context;
   std::unique_ptr<TargetMachine> Machine;
   std::unique_ptr<Module> Program;
+  std::map<std::string, uint64_t> IrHashes;
   bool HasSupport = false;
 };
 

@@ -26,6 +26,8 @@ struct CompileRequest {
   bool VolatileAsRelaxed = false;
   /// Plain accesses to treat as relaxed atomics: each a `FILE:LINE` or a variable or field name.
   std::vector<std::string> AssumeRelaxed;
+  /// Add a site for each fence that could be inserted beside an atomic operation.
+  bool OfferFences = false;
 };
 
 struct CompiledProgram {

@@ -85,8 +85,9 @@ Expected<std::string> translateToIr(const CompileRequest &Request, size_t Index)
   std::optional<bool> IsCxx = isCxx(Input);
   if (!IsCxx) return compileError("'" + Input.Path + "' is not named as C, C++, .ll or .bc");
 
-  std::string Headers = Request.WorkDirectory + "/include";
-  if (std::error_code Cause = sys::fs::create_directory(Headers))
+  // In a folder of this name, a header counts as the library's and not as the user's.
+  std::string Headers = Request.WorkDirectory + "/include/unfence";
+  if (std::error_code Cause = sys::fs::create_directories(Headers))
     return createFileError(Headers, Cause);
   if (Error Failure = writeToOutput(Headers + "/assert.h", [](raw_ostream &Out) {
         Out << AssertHeader;
@@ -130,6 +131,7 @@ Expected<std::string> translateToIr(const CompileRequest &Request, size_t Index)
                                  Output,
                                  "-x",
                                  *IsCxx ? "c++" : "c"});
+  if (Request.OfferFences) Command.emplace_back("-fplugin-arg-unfence_record-offer-fences");
   // Clang would take these names for an option or a file of options.
   bool LooksLikeOption = Input.Path.starts_with('-') || Input.Path.starts_with('@');
   Command.push_back(LooksLikeOption ? "./" + Input.Path : Input.Path);

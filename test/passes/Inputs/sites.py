@@ -2,6 +2,9 @@
 
 usage: sites.py LIB_DIR list|points FILE... [-- FLAGS]
        sites.py LIB_DIR fix FILE ORDER[,FAILURE]... [-- FLAGS]
+       sites.py LIB_DIR insert FILE [-- FLAGS]
+
+`insert` prints the text with every offered fence, and checks that each is where its hook was.
 
 `fix` gives every editable site each order in turn (or the nearest that it permits), checks that the
 result compiles to those orders and still runs, and prints the text for the first order.
@@ -9,6 +12,7 @@ result compiles to those orders and still runs, and prints the text for the firs
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -38,7 +42,7 @@ def survey(lib, paths, flags, scratch):
 def describe(site):
     state = "editable" if site["rewrites"] or site["operation"] == "cas-failure" else "listed"
     if site["pinned"]:
-        state = "pinned: " + site["obstacle"]
+        state = "pinned: " + site["obstacle"] + (" (untracked)" if site["untracked"] else "")
     return "{} {operation} {written} {callee}({object}) size={size}{} {}".format(
         os.path.basename(site["where"]), " system" if site["system"] else "", state, **site)
 
@@ -87,6 +91,30 @@ def fix(lib, path, choices, flags, scratch):
     run(program)
 
 
+def hooks(lib, path, flags, scratch):
+    """Each function's atomic hooks and branches, in the order of the code."""
+    survey(lib, [path], flags, scratch)
+    text = run("opt", f"-load-pass-plugin={lib}/UnfencePass.so", "-passes=unfence", "-S",
+               os.path.join(scratch, "0.bc")).decode()
+    return re.findall(r"^define|^  (?:br i1|switch)|call.*@__unfence_(?:fence|load|store|rmw|cas)",
+                      text, re.MULTILINE)
+
+
+def insert(lib, path, flags, scratch):
+    offering = flags + ["-fplugin-arg-unfence_record-offer-fences"]
+    edits = [site["rewrites"][-1]["edits"][0]
+             for site in survey(lib, [path], offering, scratch)["sites"] if site["offered"]]
+    with open(path, "rb") as source:
+        text = source.read()
+    for _, offset, _, new in sorted(edits, key=lambda edit: -edit[1]):
+        text = text[:offset] + new.encode() + text[offset:]
+    sys.stdout.buffer.write(text)
+    fixed = os.path.join(scratch, os.path.basename(path))
+    with open(fixed, "wb") as output:
+        output.write(text)
+    assert hooks(lib, path, offering, scratch) == hooks(lib, fixed, flags, scratch)
+
+
 def main():
     arguments, flags = sys.argv[1:], []
     if "--" in arguments:
@@ -96,6 +124,8 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         if mode == "fix":
             fix(lib, rest[0], rest[1:], flags, scratch)
+        elif mode == "insert":
+            insert(lib, rest[0], flags, scratch)
         elif mode == "list":
             for site in survey(lib, rest, flags, scratch)["sites"]:
                 print(describe(site))

@@ -1,0 +1,20 @@
+// Puts the record of a translation unit, and the markers of its fences, into its module.
+#ifndef UNFENCE_PASSES_CLANG_RECORDER_H
+#define UNFENCE_PASSES_CLANG_RECORDER_H
+
+#include <memory>
+
+namespace clang {
+class ASTConsumer;
+class CompilerInstance;
+} // namespace clang
+
+namespace unfence {
+
+/// To be made before preprocessing starts, and to run before the code generator.
+std::unique_ptr<clang::ASTConsumer> createRecorder(clang::CompilerInstance &Compiler,
+                                                   bool OfferFences);
+
+} // namespace unfence
+
+#endif
