@@ -61,6 +61,8 @@ enum class ActionKind : uint8_t {
   Choose, ///< Picks a number below `Argument`.
   Call,   ///< A library call starts, other than the first of its thread.
   Return, ///< A library call returns `Operand`; `Argument` is its `Returned::Kind`.
+  /// Records `Operand` under label `Argument`. `Expected` is an `Observed`.
+  Observe,
   Exit,
   /// Blocked after an idle loop iteration, whose first event has index `Argument` in the thread.
   Spin,
@@ -83,6 +85,8 @@ struct Action {
   uint8_t Size = 0;
   bool Weak = false;   ///< A compare-exchange that may fail spuriously.
   bool IsLock = false; ///< Takes or releases a mutex. Only traces care.
+  /// A relaxed update through which not even fences synchronise.
+  bool Inert = false;
   /// Of `Spin` and `Assume`: the thread touched no shared memory since its last event.
   bool Quiet = false;
 

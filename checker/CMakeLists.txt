@@ -11,6 +11,7 @@ add_library(UnfenceChecker STATIC
   Judge.cpp
   Library.cpp
   LoadBuffering.cpp
+  Observations.cpp
   OrderSolver.cpp
   Parallel.cpp
   Reasons.cpp

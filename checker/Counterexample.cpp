@@ -45,8 +45,9 @@ bool Counterexample::refutes(const Assignment &Orders) {
 Violation Counterexample::describe(const Assignment &Orders) {
   require(refutes(Orders), "a counterexample does not refute the orders that it is shown under");
   Violation Result = traceOf(G, Calls, Against.Ops, Why, Found ? Found->Pair : std::nullopt);
-  Result.Replay = std::make_shared<Witness>(
-      Witness{Origin.Check, Against.MemoryModel, Orders, Calls, movesOf(G), Origin.Strategy});
+  if (!Why || !Why->SpansExecutions)
+    Result.Replay = std::make_shared<Witness>(
+        Witness{Origin.Check, Against.MemoryModel, Orders, Calls, movesOf(G), Origin.Strategy});
   if (Why) {
     Result.Kind = Why->Violated;
     Result.Message = Why->Message;

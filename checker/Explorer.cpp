@@ -101,6 +101,8 @@ void Explorer::advance() {
     return visitStep(G.addStep(T, EventKind::Call));
   case ActionKind::Return:
     return visitStep(G.addStep(T, EventKind::Return));
+  case ActionKind::Observe:
+    return visitStep(G.addStep(T, EventKind::Observe));
   case ActionKind::Exit:
     return visitStep(G.addStep(T, EventKind::End));
   case ActionKind::Choose:
@@ -348,12 +350,16 @@ bool Explorer::resume(EventId Added) {
 }
 
 void Explorer::noteExercised(const Event &E) {
-  if (!E.Ref.isSite() || Exercised[indexOf(E.Ref.site())]) return;
+  if (!E.Ref.isSite()) return;
+  const Action &Done = G.actionOf(E);
+  const size_t Place = 2 * size_t(indexOf(Done.Point)) + (E.Ref == Done.Order ? 0 : 1);
+  if (Place >= ExercisedPoints.size()) ExercisedPoints.resize(Place + 1);
+  if (ExercisedPoints[Place] && Exercised[indexOf(E.Ref.site())]) return;
   for (unsigned I = 0; I < G.numThreads(); ++I) {
     const auto T = ThreadId(I);
     const bool Exists = I == 0 || G.spawnOf(T) != NoEvent;
     if (T != E.Thread && Exists && !(G.hasEnded(T) && G.last(T).isIn(E.HappensBefore)))
-      Exercised[indexOf(E.Ref.site())] = true;
+      ExercisedPoints[Place] = Exercised[indexOf(E.Ref.site())] = true;
   }
 }
 

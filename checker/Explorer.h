@@ -42,6 +42,8 @@ public:
 
   /// For each site, whether it ran while another thread was alive.
   [[nodiscard]] const std::vector<bool> &exercised() const { return Exercised; }
+  /// As `Report::ExercisedPoints`.
+  [[nodiscard]] const std::vector<bool> &exercisedPoints() const { return ExercisedPoints; }
   /// Whether `Limits::MaxSpurious` kept a weak compare-exchange from failing.
   [[nodiscard]] bool limitedSpuriousFailures() const { return LimitedSpurious; }
 
@@ -93,7 +95,7 @@ private:
   Symmetry Siblings;
   /// A stack of the reads that the writes being visited have yet to revisit.
   std::vector<EventId> Revisits;
-  std::vector<bool> Exercised;
+  std::vector<bool> Exercised, ExercisedPoints;
   uint32_t NumResumes = 0;
   bool LimitedSpurious = false;
   bool Stopped = false, TaskDone = false;

@@ -97,7 +97,7 @@ void Graph::synchronise(Event &E) {
 
   if (releases(E.Order))
     E.Released = E.HappensBefore;
-  else if (E.LastReleaseFence != NoEvent)
+  else if (E.LastReleaseFence != NoEvent && !actionOf(E).Inert)
     E.Released = (*this)[E.LastReleaseFence].HappensBefore;
   else
     E.Released = Clock();

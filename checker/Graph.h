@@ -29,7 +29,8 @@ enum class EventKind : uint8_t {
   Join,
   Choice,
   Call,
-  Return
+  Return,
+  Observe
 };
 
 struct Event {

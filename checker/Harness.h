@@ -33,6 +33,8 @@ public:
   [[nodiscard]] virtual LibraryInfo library() const { return {}; }
   [[nodiscard]] virtual Traits traits() const { return {}; }
   [[nodiscard]] virtual std::vector<std::string> assumptions() const { return {}; }
+  /// The labels that `Observe` actions have used so far.
+  [[nodiscard]] virtual std::span<const std::string> labels() const { return {}; }
   /// The memory in use, or once in use, in the graph being explored.
   [[nodiscard]] virtual std::vector<MemoryObject> objects(const Graph &) { return {}; }
 

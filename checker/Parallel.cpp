@@ -32,10 +32,17 @@ private:
   uint64_t Reported = 0;
 };
 
+void unite(std::vector<bool> &Into, const std::vector<bool> &From) {
+  Into.resize(std::max(Into.size(), From.size()));
+  for (size_t I = 0; I < From.size(); ++I)
+    if (From[I]) Into[I] = true;
+}
+
 void packTally(std::string &Bytes, const Tally &Total) {
   pack(Bytes, Total.Executions);
   pack(Bytes, Total.Blocked);
   pack(Bytes, Total.Exercised);
+  pack(Bytes, Total.ExercisedPoints);
   pack(Bytes, Total.LimitedSpurious);
   pack(Bytes, Total.Hazards.size());
   for (const Hazard &H : Total.Hazards) {
@@ -50,6 +57,7 @@ Tally unpackTally(std::string_view &Bytes) {
   Total.Executions = unpack<uint64_t>(Bytes);
   Total.Blocked = unpack<uint64_t>(Bytes);
   Total.Exercised = unpack<std::vector<bool>>(Bytes);
+  Total.ExercisedPoints = unpack<std::vector<bool>>(Bytes);
   Total.LimitedSpurious = unpack<bool>(Bytes);
   for (auto Count = unpack<size_t>(Bytes); Count > 0; --Count)
     Total.Hazards.push_back(
@@ -60,16 +68,16 @@ Tally unpackTally(std::string_view &Bytes) {
 } // namespace
 
 void Tally::add(const Explorer &Search, const Judge &Judging) {
-  add({0, 0, Search.exercised(), Judging.hazards(), Search.limitedSpuriousFailures()});
+  add({0, 0, Search.exercised(), Search.exercisedPoints(), Judging.hazards(),
+       Search.limitedSpuriousFailures()});
 }
 
 void Tally::add(const Tally &Other) {
   Executions += Other.Executions;
   Blocked += Other.Blocked;
   LimitedSpurious |= Other.LimitedSpurious;
-  Exercised.resize(std::max(Exercised.size(), Other.Exercised.size()));
-  for (size_t I = 0; I < Other.Exercised.size(); ++I)
-    if (Other.Exercised[I]) Exercised[I] = true;
+  unite(Exercised, Other.Exercised);
+  unite(ExercisedPoints, Other.ExercisedPoints);
   const auto Key = [](const Hazard &H) { return std::tuple(H.Read, H.Write); };
   for (const Hazard &H : Other.Hazards)
     if (const auto Place = std::ranges::lower_bound(Hazards, Key(H), {}, Key);

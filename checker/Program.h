@@ -37,6 +37,8 @@ struct Fault {
   std::optional<PlainAccess> Access, Earlier;
   /// Whether all is well if `Earlier` happens before `Access`.
   bool IsRace = false;
+  /// Only a comparison with other executions shows it, so it cannot be repeated alone.
+  bool SpansExecutions = false;
 };
 
 class Program {

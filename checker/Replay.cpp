@@ -110,6 +110,8 @@ private:
       return Step(ActionKind::Call);
     case EventKind::Return:
       return Step(ActionKind::Return);
+    case EventKind::Observe:
+      return Step(ActionKind::Observe);
     case EventKind::End:
       return Step(ActionKind::Exit);
     default:

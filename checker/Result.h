@@ -155,7 +155,7 @@ struct Violation {
   /// The client of a library check, and its orderings: `first` returns before `second` starts.
   std::vector<ClientCall> Calls;
   std::vector<std::pair<unsigned, unsigned>> CallOrder;
-  /// What it takes to repeat the execution.
+  /// What it takes to repeat the execution. Null if the violation is about several.
   std::shared_ptr<const Witness> Replay;
 };
 
@@ -164,6 +164,12 @@ struct Hazard {
   /// A read that could see a later write. Both are 0 for a client ordering.
   PointId Read{}, Write{};
   std::string Message;
+};
+
+/// What a closed program passed to `unfence::observe`, in order of label.
+struct ObservedOutcome {
+  std::vector<std::pair<std::string, int64_t>> Values;
+  uint64_t Executions = 0;
 };
 
 struct CheckResult {
@@ -182,6 +188,8 @@ struct CheckResult {
   std::string Reason;
   PointId ReasonPoint{};
   std::vector<Hazard> Hazards;
+  /// All of them if the check is verified, under the orders reported.
+  std::vector<ObservedOutcome> Outcomes;
   /// What the verdict rests on besides model, spec and bound.
   std::vector<std::string> Assumptions;
 };
@@ -214,6 +222,9 @@ struct Report {
   std::vector<CheckResult> Checks;
   /// One for each site. Unless the outcome is `Verified`, every order is as written.
   std::vector<SiteResult> Sites;
+  /// Like `SiteResult::Exercised`, for each instruction that has a site: at twice its `PointId`,
+  /// and one further for a compare-exchange's failure order. May be too short for the last points.
+  std::vector<bool> ExercisedPoints;
   /// Of `repair`: the violation happens even with every order as strong as it can be made.
   bool BeyondRepair = false;
   /// How many candidates the search refuted.

@@ -92,7 +92,7 @@ private:
   void runRound(CheckState &Check);
   void handleFailure(CheckState &Check, Round &Failed, Counterexample &Failure);
   bool holdUnexercised();
-  [[nodiscard]] std::vector<bool> exercised() const;
+  [[nodiscard]] Tally proven() const;
   CheckResult resultOf(CheckState &Check);
 
   Goal What;
@@ -214,19 +214,18 @@ void Searcher::handleFailure(CheckState &Check, Round &Failed, Counterexample &F
   propose(Strongest);
 }
 
-std::vector<bool> Searcher::exercised() const {
-  std::vector<bool> Result(Written.size());
+Tally Searcher::proven() const {
+  Tally Total;
+  Total.Exercised.resize(Written.size());
   for (const CheckState &Check : Checks)
-    for (const Round &Passed : Check.Best.Rounds)
-      for (size_t I = 0; I < Result.size(); ++I)
-        if (Passed.Exercised[I]) Result[I] = true;
-  return Result;
+    for (const Round &Passed : Check.Best.Rounds) Total.add(Passed);
+  return Total;
 }
 
 /// Puts back the orders that nothing exercised. Returns whether there is a new candidate to verify.
 bool Searcher::holdUnexercised() {
   if (What != Goal::Relax) return false;
-  const std::vector<bool> Exercised = exercised();
+  const std::vector<bool> Exercised = proven().Exercised;
   bool Changed = false;
   for (uint32_t I = 0; I < Written.size(); ++I)
     if (!Exercised[I]) Changed |= Solver.hold(SiteId(I), Written[I]);
@@ -262,10 +261,14 @@ CheckResult Searcher::resultOf(CheckState &Check) {
 
   Result.Reason = Reached < Check.Last ? StopReason : Check.CutShort;
   if (Check.Best.Rounds.empty() || Reached < Check.Needed) return Result;
-  if (Result.Executions == 0)
+  if (Result.Executions == 0) {
     Result.Reason = "no execution ever completes";
-  else
-    Result.Outcome = Verdict::Verified;
+    return Result;
+  }
+  const Observations &Seen = Check.Best.Rounds.back().Seen;
+  Result.Outcomes = Seen.outcomes();
+  Result.Failure = Seen.impossible();
+  Result.Outcome = Result.Failure ? Verdict::Violation : Verdict::Verified;
   return Result;
 }
 
@@ -276,6 +279,7 @@ Report Searcher::run() {
   } while (StopReason.empty() && holdUnexercised());
 
   Report Result;
+  Result.ExercisedPoints = proven().ExercisedPoints;
   Result.Counterexamples = Lessons.size();
   for (CheckState &Check : Checks) Result.Checks.push_back(resultOf(Check));
   Result.Outcome = Verdict::Verified;
@@ -285,7 +289,7 @@ Report Searcher::run() {
 
   // After a stop the candidate may be unproven, and the proven orders refuted at a higher bound.
   // Their join is neither.
-  const std::vector<bool> Exercised = exercised();
+  const std::vector<bool> Exercised = proven().Exercised;
   Assignment Suggested = Written;
   if (Result.Outcome == Verdict::Verified) {
     for (size_t I = 0; I < Written.size(); ++I) {

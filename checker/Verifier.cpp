@@ -173,6 +173,7 @@ Verifier::Attempt Verifier::exploreAlone(const Assignment &Orders, const Client 
                                          Round &Result) {
   using enum Round::Status;
   Tally Own;
+  Result.Seen = {};
   Callbacks Watcher(
       [&](const Graph &G, Ending How) {
         Own.count(How);
@@ -187,6 +188,12 @@ Verifier::Attempt Verifier::exploreAlone(const Assignment &Orders, const Client 
           else
             Result.Failure.emplace(Against, Calls, G, G.events(ThreadId(0)).front(),
                                    *Against.Promise->Broken, std::vector<MemoryObject>());
+        } else if (const auto Added = How == Ending::Complete && !Code.labels().empty()
+                                          ? Result.Seen.add(G, Code)
+                                          : std::nullopt) {
+          Result.Outcome = Refuted;
+          Result.Failure.emplace(Against, Calls, G, G.events(ThreadId(0)).back(), *Added,
+                                 Code.objects(G));
         } else if (Result.Executions + Result.Blocked + Own.Executions + Own.Blocked > Budget) {
           Result.Outcome = OverBudget;
         }
@@ -217,6 +224,8 @@ Verifier::Attempt Verifier::exploreAlone(const Assignment &Orders, const Client 
 
 /// Returns whether the workers passed the selected client.
 bool Verifier::exploreShared(const Assignment &Orders, Judge &Judging, Round &Result) {
+  // Outcomes are compared across executions.
+  if (!Code.labels().empty()) return false;
   const uint64_t Before = Status.Executions;
   const std::optional<Tally> Shared = exploreInParallel(
       *Code.crew(), Code, Judging, Orders, Options, usesSymmetry(), [&](uint64_t Executions) {

@@ -3,6 +3,7 @@
 #define UNFENCE_CHECKER_VERIFIER_H
 
 #include "checker/Counterexample.h"
+#include "checker/Observations.h"
 #include "checker/Parallel.h"
 
 #include <optional>
@@ -23,6 +24,7 @@ struct Round : Tally {
   };
   Status Outcome = Status::Passed;
   std::optional<Counterexample> Failure;
+  Observations Seen;
   /// Why it was stopped.
   std::string Reason;
 };

@@ -143,6 +143,21 @@ unfence::abi::Wide __unfence_cas(void *Address, uint32_t Size, uint64_t Expected
   return Result.Old;
 }
 
+extern "C" Value __unfence_state_load(void *State) {
+  return __unfence_load(State, sizeof(Value), __ATOMIC_RELAXED, unfence::abi::CallerPoint);
+}
+
+extern "C" uint32_t __unfence_state_swap(void *State, uint64_t OldLow, uint64_t OldHigh,
+                                         uint64_t Low, uint64_t High) {
+  Machine &M = Machine::current();
+  Action &Swap =
+      beginAccess(M, ActionKind::Cas, State, sizeof(Value), __ATOMIC_RELAXED, callerPoint());
+  Swap.Expected = widen(OldLow, OldHigh);
+  Swap.Operand = widen(Low, High);
+  Swap.Inert = true;
+  return perform(M).Wrote;
+}
+
 void __unfence_fence(uint32_t Order, uint32_t Point) {
   Machine &M = Machine::current();
   if (M.isAlone()) return;

@@ -99,6 +99,7 @@ std::vector<MemoryObject> Machine::objects(const Graph &G) {
 std::string Machine::exportFacts() const {
   std::string Bytes;
   pack(Bytes, NumThreads);
+  pack(Bytes, Labels.empty());
   pack(Bytes, Assumptions);
   Loops.exportFootprints(Bytes);
   return Bytes;
@@ -106,7 +107,7 @@ std::string Machine::exportFacts() const {
 
 bool Machine::importFacts(std::string_view Bytes) {
   // Workers that number a new thread each in their own way do not walk the same tree.
-  if (unpack<unsigned>(Bytes) != NumSharedThreads) return false;
+  if (unpack<unsigned>(Bytes) != NumSharedThreads || !unpack<bool>(Bytes)) return false;
   for (const std::string &Assumption : unpack<std::vector<std::string>>(Bytes))
     assume(Assumption.c_str());
   return Loops.importFootprints(Bytes);
@@ -283,6 +284,12 @@ bool Machine::belongsToClientThread(uintptr_t Address) const {
 void Machine::giveUpSymmetry() {
   if (Symmetric && NumClientThreads > 1 && !std::exchange(Learned[Check].ThreadsDiffer, true))
     Run.restart();
+}
+
+uint32_t Machine::numberLabel(const char *Label) {
+  const auto Number = static_cast<uint32_t>(std::ranges::find(Labels, Label) - Labels.begin());
+  if (Number == Labels.size()) Labels.emplace_back(Label);
+  return Number;
 }
 
 void Machine::assume(const char *Assumption) {

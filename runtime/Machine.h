@@ -34,6 +34,7 @@ public:
   [[nodiscard]] Traits traits() const override { return Learned[Check]; }
   [[nodiscard]] std::vector<std::string> assumptions() const override { return Assumptions; }
   [[nodiscard]] std::vector<MemoryObject> objects(const Graph &G) override;
+  [[nodiscard]] std::span<const std::string> labels() const override { return Labels; }
   [[nodiscard]] std::vector<uint32_t> strategy() const override { return Loops.strategy(); }
   void adoptStrategy(const std::vector<uint32_t> &Saved) override { Loops.adoptStrategy(Saved); }
   [[nodiscard]] Crew *crew() override { return Workers.size() > 1 ? &Workers : nullptr; }
@@ -80,6 +81,7 @@ public:
   /// For an address that the program orders or hashes.
   [[nodiscard]] bool belongsToClientThread(uintptr_t Address) const;
   void giveUpSymmetry();
+  uint32_t numberLabel(const char *Label);
   void assume(const char *Assumption);
   void noteFrame(uintptr_t Address, uint64_t Size, PointId Origin) {
     if (Frames) Frames->push_back({MemoryObject::Kind::Stack, Address, Size, "", Origin, Run.Id});
@@ -122,7 +124,7 @@ private:
   const std::function<void()> *Aside = nullptr;
   /// For each check.
   std::vector<Traits> Learned;
-  std::vector<std::string> Assumptions;
+  std::vector<std::string> Assumptions, Labels;
   /// Collects frames while `objects` replays.
   std::vector<MemoryObject> *Frames = nullptr;
 };

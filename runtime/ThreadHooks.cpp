@@ -1,4 +1,5 @@
 // The hooks for threads, their identity, choices and failures.
+#include "checker/Observations.h"
 #include "runtime/Hooks.h"
 
 using namespace unfence;
@@ -29,6 +30,22 @@ uint32_t __unfence_choose(uint32_t Count) {
   M.begin(ActionKind::Choose, callerPoint()).Argument = Count;
   M.Run.yield();
   return static_cast<uint32_t>(M.Run.Latest->Data);
+}
+
+extern "C" void __unfence_observe(uint32_t Kind, const char *Label, int64_t Number) {
+  Machine &M = Machine::current();
+  Action &Made = M.begin(ActionKind::Observe, callerPoint());
+  if (M.isLibrary())
+    M.Run.halt(Fault::Kind::Unsupported, Made.Point, "an observation in a library check");
+  const bool IsFirst = M.isAlone() && M.Run.Epoch == 2;
+  if (static_cast<Observed>(Kind) == Observed::Side && !IsFirst)
+    M.Run.halt(Fault::Kind::Unsupported, Made.Point,
+               "unfence::adds_no_outcome anywhere but first in main()");
+  Made.Expected = Kind;
+  Made.Argument = M.numberLabel(Label);
+  Made.Operand = Number;
+  M.Run.yield();
+  ++M.Run.State.NumChanges;
 }
 
 void __unfence_note(const char *Assumption) {
