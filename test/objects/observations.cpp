@@ -2,7 +2,7 @@
 // RUN: %unfence check %s --format=json -- -DORDER=__ATOMIC_RELAXED | FileCheck %s --check-prefix=WEAK
 // RUN: %exits 1 %unfence check %s -- -DORDER=__ATOMIC_SEQ_CST | FileCheck %s --check-prefix=STRONG
 // WEAK: "verdict": "verified"
-// STRONG: observations.cpp:[[@LINE+22]]:{{[0-9]+}}: error: holds in no execution, though it should be possible: both miss
+// STRONG: observations.cpp:[[@LINE+21]]:{{[0-9]+}}: error: holds in no execution, though it should be possible: both miss
 #include <unfence/observe.hpp>
 
 #include <pthread.h>
