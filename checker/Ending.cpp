@@ -28,6 +28,8 @@ Ending endingOf(const Graph &G) {
       const Event &E = G[Own[Index]];
       if (E.Spurious || (E.Kind == EventKind::Choice && E.Data != 0)) return Ending::Outdated;
       if (E.Kind != EventKind::Read) continue;
+      // An idle iteration of another thread may have held a lock, but has released it.
+      if (E.Data != G.latestValue(E.Location)) return Ending::Outdated;
       const std::vector<EventId> &Writes = G.location(E.Location).Writes;
       if (std::any_of(Writes.begin() + G.slotOf(E.Source), Writes.end(),
                       [&](EventId Later) { return G[Later].isIn(Busy); }))

@@ -116,6 +116,19 @@ TEST(Oracle, LongerPrograms) {
       [](const Litmus &P, Random &Dice) { return compareExecutions(P, Dice, false, 40000); });
 }
 
+/// An idle iteration that takes and releases a mutex writes other values than it reads.
+TEST(Oracle, Mutexes) {
+  runCampaign(
+      300,
+      [](Random &Dice) {
+        const bool Copies = Dice.percent(30);
+        return generate(Dice, {.Copies = Copies, .Longer = -Dice.below(2), .Mutex = true});
+      },
+      [](const Litmus &P, Random &Dice) {
+        return compareExecutions(P, Dice, std::ranges::count(P.IsCopy, true) != 0);
+      });
+}
+
 TEST(Oracle, Symmetry) {
   runCampaign(
       500, [](Random &Dice) { return generate(Dice, {.Copies = true}); },
