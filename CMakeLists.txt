@@ -44,6 +44,8 @@ target_compile_options(UnfenceOptions INTERFACE -Wall -Wextra $<$<BOOL:${UNFENCE
 add_subdirectory(checker)
 add_subdirectory(runtime)
 add_subdirectory(passes)
+# After inlining, GCC sees a null `this` on a path of Clang's headers that is never taken.
+target_compile_options(UnfenceLLVMHeaders INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-nonnull>)
 add_subdirectory(utils)
 if(UNFENCE_BUILD_TESTS)
   enable_testing()
