@@ -217,7 +217,7 @@ private:
     const Expr Operand = operand();
     if (With.RealMemory && Dice.percent(15))
       return {.What = Do::PlainWrite, .Target = location(), .Operand = Operand};
-    const Statement Read = plainRead();
+    Statement Read = plainRead();
     if (Dice.percent(55)) return Read;
     return {.What = Do::PlainWrite, .Target = Read.Target, .Operand = Operand};
   }

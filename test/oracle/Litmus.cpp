@@ -129,6 +129,7 @@ int apply(RmwOp Op, int Old, int Operand) {
 
 Assignment Litmus::written() const {
   Assignment Orders;
+  Orders.reserve(Sites.size());
   for (const Site &S : Sites) Orders.push_back(S.Written);
   return Orders;
 }

@@ -63,8 +63,10 @@ struct Promise {
     PopBlocks = Dice.percent(30);
     for (int Left = Dice.below(Capacity ? Capacity + 1 : 3); Left > 0; --Left)
       Prefilled.push_back(100 + Left);
-    for (int Last = 0; PlannedCall & Call : Calls)
-      if ((Call.Op = Dice.below(2)) == Push) Call.Argument = ++Last;
+    for (int Last = 0; PlannedCall & Call : Calls) {
+      Call.Op = Dice.below(2);
+      if (Call.Op == Push) Call.Argument = ++Last;
+    }
     Salt = Dice.below(1 << 30);
     AllowedPercent = 30 + Dice.below(70);
   }
@@ -177,6 +179,7 @@ std::unique_ptr<Spec> Promise::make() const {
   Library.HasSetup = !Prefilled.empty();
   return std::get<std::unique_ptr<Spec>>(makeSpec(Library, [&](const Client &) {
     std::vector<Returned> Popped;
+    Popped.reserve(Prefilled.size());
     for (const int Item : Prefilled) Popped.push_back({Returned::Kind::Int, Item});
     if (Name == "stack") std::ranges::reverse(Popped);
     return Popped;
