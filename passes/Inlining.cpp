@@ -112,7 +112,7 @@ public:
 private:
   bool isWrapper(const Function &F) {
     const DISubprogram *Program = F.getSubprogram();
-    if (F.isDeclaration() || !Program) return false;
+    if (F.isDeclaration() || F.isInterposable() || !Program) return false;
     if (Files.kindOf(Program->getFile()) == FileKind::AtomicHeader) return true;
     if (Program->getType() && any_of(Program->getType()->getTypeArray(), isOrderType)) return true;
     if (InWrappers.empty() || !Files.isUsers(Program->getFile())) return false;

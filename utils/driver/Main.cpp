@@ -53,7 +53,7 @@ std::variant<fs::path, UsageError> findPrefix() {
 }
 
 std::string pluginFlags(const fs::path &Prefix) {
-  return "-fplugin=" + (Prefix / "lib/unfence/UnfenceClang.so").string() + " -isystem " +
+  return "-fplugin=" + (Prefix / "lib/unfence/UnfencePlugin.so").string() + " -I" +
          (Prefix / "include").string() + "\n";
 }
 

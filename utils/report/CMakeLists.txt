@@ -3,5 +3,5 @@ add_library(UnfenceReport STATIC
   Trace.cpp Wording.cpp)
 set_property(SOURCE Findings.cpp PROPERTY COMPILE_DEFINITIONS UNFENCE_VERSION="${PROJECT_VERSION}")
 target_include_directories(UnfenceReport SYSTEM PUBLIC ${LLVM_INCLUDE_DIRS})
-target_link_libraries(UnfenceReport PUBLIC UnfenceOptions UnfenceCosts LLVM)
+target_link_libraries(UnfenceReport PUBLIC UnfenceOptions UnfenceCosts UnfenceRecords LLVM)
 set_target_properties(UnfenceReport PROPERTIES POSITION_INDEPENDENT_CODE ON)

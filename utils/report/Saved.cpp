@@ -1,6 +1,7 @@
 // Writes what a result rests on: the tool, the options, the inputs and their hashes.
 #include "utils/report/Saved.h"
 
+#include "passes/SavedResult.h"
 #include "utils/report/JsonWriter.h"
 #include "utils/report/Strings.h"
 #include "utils/report/Wording.h"
@@ -11,8 +12,6 @@
 namespace unfence {
 
 namespace {
-
-constexpr int SavedFormat = 1;
 
 void writeOptions(JsonWriter &Out, const Findings &Found, const CompileRequest &Request) {
   const Settings &Options = Found.Options;
@@ -33,11 +32,24 @@ void writeOptions(JsonWriter &Out, const Findings &Found, const CompileRequest &
   Out.texts("assume_relaxed", Request.AssumeRelaxed);
 }
 
+/// The instances of a template that a check is known to have run. Exploration says only whether
+/// the site ran, which tells the instance if just one was compiled.
+std::vector<std::string> coveredInstances(const Findings &Found, const SiteInfo &Site) {
+  if (Site.Instances.size() != 1 || !Found.exercised(&Site - Found.Program.Sites.data())) return {};
+  return {Site.Instances.begin()->first};
+}
+
 void writeSite(JsonWriter &Out, const Findings &Found, const SiteInfo &Site,
                const Suggestion *Change) {
   Out.textOrNull("message", Change ? describeSuggestion(Found, *Change) : "");
   Out.textOrNull("gains", Change ? joined(describeGains(Found, *Change), "; ") : "");
   Out.attribute("in_system_header", Site.InSystemHeader);
+  Out.attribute("offered", Site.Offered);
+  Out.attribute("untracked", Site.Untracked);
+  if (Site.InTemplate)
+    Out.texts("instances", coveredInstances(Found, Site));
+  else
+    Out.attribute("instances", nullptr);
   Out.objects("edits", Change ? Change->edits() : std::span<const TextEdit>(),
               [&](const TextEdit &Edit) {
                 Out.text("file", Edit.File);
@@ -63,6 +75,19 @@ void writeSaved(JsonWriter &Out, const Findings &Found, const CompileRequest &Re
     Out.text("path", File.first);
     Out.text("hash", hexOf(File.second));
   });
+  Out.objects("shapes", Found.Program.Shapes, [&](const auto &File) {
+    Out.text("path", File.first);
+    Out.attributeArray("hashes", [&] {
+      for (const uint64_t Hash : File.second) Out.value(hexOf(Hash));
+    });
+  });
+  Out.attributeArray("scopes", [&] {
+    for (const CheckResult &Check : Found.Result.Checks) {
+      std::vector<std::string> Parts = Found.assumptionsOf(Check);
+      Parts.insert(Parts.begin(), describeScope(Found, Check));
+      Out.value(JsonWriter::valid(joined(Parts, "; assuming that ")));
+    }
+  });
   const std::vector<Suggestion> Changes = suggestionsOf(Found);
   Out.objects("sites", Found.listedSites(), [&](size_t Index) {
     const SiteInfo &Site = Found.Program.Sites[Index];
@@ -74,10 +99,14 @@ void writeSaved(JsonWriter &Out, const Findings &Found, const CompileRequest &Re
 } // namespace
 
 std::string renderSaved(const Findings &Found, const CompileRequest &Request) {
-  return jsonDocument([&](JsonWriter &Out) {
-    writeReport(Out, Found);
-    Out.attributeObject("saved", [&] { writeSaved(Out, Found, Request); });
-  });
+  auto Render = [&](const std::string &Checksum) {
+    return jsonDocument([&](JsonWriter &Out) {
+      writeReport(Out, Found);
+      Out.attributeObject("saved", [&] { writeSaved(Out, Found, Request); });
+      Out.text("checksum", Checksum);
+    });
+  };
+  return Render(checksumOfSaved(Render("")));
 }
 
 } // namespace unfence
