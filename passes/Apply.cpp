@@ -50,6 +50,11 @@ void setOrders(const AtomicAccess &Access, MemoryOrder Order, MemoryOrder Failur
   }
 }
 
+bool isAt(const SiteInfo &Site, const SavedChange &Change) {
+  return Site.Where.Line == Change.Where.Line && Site.Where.Column == Change.Where.Column &&
+         realPathOf("", Site.Where.File) == Change.Where.File;
+}
+
 class Applier {
 public:
   Applier(Module &M, const SavedResult &Result) : M(M), Result(Result) {}
@@ -100,15 +105,14 @@ private:
     DebugFiles Files;
     exposeAtomics(M, Records, Files);
     Accesses = findAtomics(M);
+    for (const SavedChange &Change : Result.Changes)
+      if (Change.Offered) planInsertion(Change, Records);
     tieToSites(Accesses, std::move(Records), Files, Info);
-    for (SiteInfo &Site : Info.Sites) Site.Where.File = realPathOf("", Site.Where.File);
 
     for (const SavedChange &Change : Result.Changes) {
       size_t Planned = Steps.size();
       for (auto [Index, Site] : enumerate(Info.Sites)) {
-        if (Site.Where.File != Change.Where.File || Site.Where.Line != Change.Where.Line ||
-            Site.Where.Column != Change.Where.Column || Site.Rules.Op != Change.Op ||
-            Site.Offered != Change.Offered)
+        if (Site.Offered || Change.Offered || Site.Rules.Op != Change.Op || !isAt(Site, Change))
           continue;
         if (std::string Obstacle = obstacleTo(Change, Index); Obstacle.empty())
           plan(Change, SiteId(Index));
@@ -122,6 +126,19 @@ private:
       Outcome.NumApplied += Steps.size() > Planned;
     }
     for (const Step &Next : Steps) setOrders(*Next.Access, Next.Order, Next.Failure);
+  }
+
+  /// No text is edited, so it does not matter whether the offer could be a site here.
+  void planInsertion(const SavedChange &Change, const std::vector<SourceRecord> &Records) {
+    std::set<std::string> Keys;
+    for (const SourceRecord &Record : Records)
+      for (const OperationRecord &Operation : Record.Operations)
+        if (Operation.Info.Offered && isAt(Operation.Info, Change)) Keys.insert(Operation.Key);
+    size_t Planned = Steps.size();
+    for (const AtomicAccess &Access : Accesses)
+      if (Access.Marker && Keys.contains(*Access.Marker))
+        Steps.push_back({&Access, Change.To, Change.FailureTo});
+    Outcome.NumApplied += Steps.size() > Planned;
   }
 
   std::string obstacleTo(const SavedChange &Change, size_t Index) const {

@@ -50,7 +50,8 @@ void FenceMarkers::mark(Decl &D) {
       return;
     // Constant evaluation would stop at a fence. Every lambda is constexpr if it can be.
     const auto *Method = dyn_cast<CXXMethodDecl>(Function);
-    IsEditable = OfferFences && !Text.Sources.isInSystemHeader(At) &&
+    IsEditable = (Offering == FenceOffers::Everywhere ||
+                  (Offering == FenceOffers::Editable && !Text.Sources.isInSystemHeader(At))) &&
                  (!Function->isConstexpr() || (Method && Method->getParent()->isLambda()));
     if (Stmt *Body = rewrite(Function->getBody(), false); Body != Function->getBody())
       Function->setBody(Body);

@@ -3,6 +3,7 @@
 #define UNFENCE_PASSES_CLANG_MARKERS_H
 
 #include "passes/clang/Operations.h"
+#include "passes/clang/Recorder.h"
 
 namespace clang {
 class Preprocessor;
@@ -14,8 +15,8 @@ namespace unfence {
 /// put a fence written there. It is an `asm` that holds only a comment.
 class FenceMarkers {
 public:
-  FenceMarkers(clang::ASTContext &Context, clang::Preprocessor &Macros, bool OfferFences)
-      : Context(Context), Macros(Macros), Text(Context), Finder(Text), OfferFences(OfferFences) {}
+  FenceMarkers(clang::ASTContext &Context, clang::Preprocessor &Macros, FenceOffers Offering)
+      : Context(Context), Macros(Macros), Text(Context), Finder(Text), Offering(Offering) {}
 
   /// Marks every function in the declaration. Must come before their code is generated.
   void mark(clang::Decl &D);
@@ -46,7 +47,7 @@ private:
   clang::Preprocessor &Macros;
   SourceText Text;
   OperationFinder Finder;
-  bool OfferFences;
+  FenceOffers Offering;
   /// Whether the function being marked may take a fence.
   bool IsEditable = false;
   llvm::DenseSet<const clang::FunctionDecl *> Marked;

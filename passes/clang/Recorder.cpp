@@ -16,9 +16,9 @@ namespace {
 
 class Recorder : public ASTConsumer {
 public:
-  Recorder(CompilerInstance &Compiler, bool OfferFences)
+  Recorder(CompilerInstance &Compiler, FenceOffers Offering)
       : Compiler(Compiler),
-        Markers(Compiler.getASTContext(), Compiler.getPreprocessor(), OfferFences) {
+        Markers(Compiler.getASTContext(), Compiler.getPreprocessor(), Offering) {
     auto Callbacks = std::make_unique<ShapeRecorder>(Compiler.getPreprocessor());
     Shapes = Callbacks.get();
     Compiler.getPreprocessor().addPPCallbacks(std::move(Callbacks));
@@ -55,8 +55,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<ASTConsumer> createRecorder(CompilerInstance &Compiler, bool OfferFences) {
-  return std::make_unique<Recorder>(Compiler, OfferFences);
+std::unique_ptr<ASTConsumer> createRecorder(CompilerInstance &Compiler, FenceOffers Offering) {
+  return std::make_unique<Recorder>(Compiler, Offering);
 }
 
 } // namespace unfence

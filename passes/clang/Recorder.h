@@ -11,9 +11,16 @@ class CompilerInstance;
 
 namespace unfence {
 
+enum class FenceOffers {
+  None,
+  Editable,
+  /// Also in system headers: a header that was checked may be one in another compilation.
+  Everywhere,
+};
+
 /// To be made before preprocessing starts, and to run before the code generator.
 std::unique_ptr<clang::ASTConsumer> createRecorder(clang::CompilerInstance &Compiler,
-                                                   bool OfferFences);
+                                                   FenceOffers Offering);
 
 } // namespace unfence
 

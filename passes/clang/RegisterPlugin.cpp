@@ -12,7 +12,7 @@ namespace {
 class RecordingAction : public PluginASTAction {
 protected:
   std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance &Compiler, StringRef) override {
-    return createRecorder(Compiler, OfferFences);
+    return createRecorder(Compiler, OfferFences ? FenceOffers::Editable : FenceOffers::None);
   }
   bool ParseArgs(const CompilerInstance &, const std::vector<std::string> &Arguments) override {
     OfferFences = llvm::is_contained(Arguments, "offer-fences");

@@ -168,7 +168,7 @@ std::unique_ptr<clang::ASTConsumer> prepareToApply(clang::CompilerInstance &Comp
       runFirst([&Engine, Options, Result = std::move(*Result)](llvm::Module &M) {
         reportApplied(applySavedResult(M, Result), Options, Messages(Engine));
       }));
-  return createRecorder(Compiler, Inserts);
+  return createRecorder(Compiler, Inserts ? FenceOffers::Everywhere : FenceOffers::None);
 }
 
 class BuildAction : public clang::PluginASTAction {

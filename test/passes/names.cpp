@@ -22,11 +22,17 @@ struct Slot {
   std::atomic<int> turn;
 } slots[4];
 
+int grid[3][4];
+
 int test(Stack<int> &stack, int i, int *out) {
   // CHECK-DAG: 'slots[2].turn' value test:[[#@LINE+1]]
   slots[2].turn = 1;
   // CHECK-DAG: 'slots[].item' value test:[[#@LINE+1]]
   slots[i].item = 1;
+  // CHECK-DAG: 'grid[1][2]' value test:[[#@LINE+1]]
+  grid[1][2] = 1;
+  // CHECK-DAG: 'out[]' value test:[[#@LINE+1]]
+  out[i] = 1;
   // CHECK-DAG: '*out' value test:[[#@LINE+1]]
   return *out = stack.peek();
 }

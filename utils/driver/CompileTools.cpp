@@ -51,6 +51,10 @@ bool interferes(StringRef Flag) {
                                                "-save-temps",
                                                "-fdebug-compilation-dir=",
                                                "-fwhole-program-vtables"};
+  // A build that uses the plugin has it in its compilation database.
+  if (Flag.starts_with("-fplugin-arg-unfence-") ||
+      (Flag.starts_with("-fplugin=") && Flag.ends_with("/UnfencePlugin.so")))
+    return true;
   return Flag == "-pg" || Flag == "-fsyntax-only" || Flag == "-E" || Flag == "-S" ||
          any_of(Prefixes, [&](StringRef Prefix) { return Flag.starts_with(Prefix); });
 }

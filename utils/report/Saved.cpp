@@ -32,11 +32,22 @@ void writeOptions(JsonWriter &Out, const Findings &Found, const CompileRequest &
   Out.texts("assume_relaxed", Request.AssumeRelaxed);
 }
 
-/// The instances of a template that a check is known to have run. Exploration says only whether
-/// the site ran, which tells the instance if just one was compiled.
-std::vector<std::string> coveredInstances(const Findings &Found, const SiteInfo &Site) {
-  if (Site.Instances.size() != 1 || !Found.exercised(&Site - Found.Program.Sites.data())) return {};
-  return {Site.Instances.begin()->first};
+/// The instances of a template in which a check exercised each order that changes.
+std::vector<std::string> coveredInstances(const Findings &Found, const Suggestion &Change) {
+  const std::vector<bool> &Exercised = Found.Result.ExercisedPoints;
+  std::vector<std::string> Covered;
+  for (const auto &Instance : Change.Site->Instances) {
+    auto Ran = [&](bool Failure) {
+      return std::ranges::any_of(Instance.second, [&](PointId Point) {
+        const size_t Index = 2 * size_t{indexOf(Point)} + Failure;
+        return Index < Exercised.size() && Exercised[Index];
+      });
+    };
+    if ((Change.From.Order == Change.To.Order || Ran(false)) &&
+        (Change.From.Failure == Change.To.Failure || Ran(true)))
+      Covered.push_back(Instance.first);
+  }
+  return Covered;
 }
 
 void writeSite(JsonWriter &Out, const Findings &Found, const SiteInfo &Site,
@@ -46,8 +57,8 @@ void writeSite(JsonWriter &Out, const Findings &Found, const SiteInfo &Site,
   Out.attribute("in_system_header", Site.InSystemHeader);
   Out.attribute("offered", Site.Offered);
   Out.attribute("untracked", Site.Untracked);
-  if (Site.InTemplate)
-    Out.texts("instances", coveredInstances(Found, Site));
+  if (Change && Site.InTemplate)
+    Out.texts("instances", coveredInstances(Found, *Change));
   else
     Out.attribute("instances", nullptr);
   Out.objects("edits", Change ? Change->edits() : std::span<const TextEdit>(),
