@@ -61,6 +61,8 @@ public:
   std::string Description;
   /// What a verdict against this spec rests on.
   std::vector<std::string> Assumptions;
+  /// Spent in this round on running the user's code, in units of about one execution.
+  mutable uint64_t Effort = 0;
   /// Set once the user's own code in the spec has gone wrong. It then rejects every history.
   std::optional<Fault> Broken;
 };

@@ -112,7 +112,10 @@ std::vector<Returned> Verifier::runSequentially(const Client &Calls) {
     (void)Explorer(Code, Watcher, Against.Written, Options.Limit, false).run();
   }
   // Later news must reach `exploreClient`, which invalidates the rounds so far.
-  if (!Against.Promise) Known = Code.traits();
+  if (Against.Promise)
+    Against.Promise->Effort += Calls.size();
+  else
+    Known = Code.traits();
   return Results;
 }
 
@@ -128,6 +131,7 @@ Round Verifier::verify(const Assignment &Orders, unsigned NumCalls, uint64_t Bud
     }
     return Result;
   }
+  Against.Promise->Effort = 0;
   const auto VisitMix = [&](const Mix &Calls) {
     for (unsigned Op = 0; Op < Calls.size(); ++Op)
       if (Calls[Op] != 0 && Against.Promise->isSecondHalf(Op)) return true;
@@ -194,7 +198,9 @@ Verifier::Attempt Verifier::exploreAlone(const Assignment &Orders, const Client 
           Result.Outcome = Refuted;
           Result.Failure.emplace(Against, Calls, G, G.events(ThreadId(0)).back(), *Added,
                                  Code.objects(G));
-        } else if (Result.Executions + Result.Blocked + Own.Executions + Own.Blocked > Budget) {
+        } else if (Result.Executions + Result.Blocked + Own.Executions + Own.Blocked +
+                       (Against.Promise ? Against.Promise->Effort : 0) >
+                   Budget) {
           Result.Outcome = OverBudget;
         }
         return Result.Outcome == Passed && Own.Executions + Own.Blocked < Patience;

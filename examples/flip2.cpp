@@ -2,6 +2,7 @@
 // values. No one-at-a-time run explains a result other than 1, so its spec is a predicate.
 #include <unfence/unfence.hpp>
 
+#include <algorithm>
 #include <atomic>
 
 class Bit {
@@ -20,9 +21,9 @@ static bool sums_fit(const unfence::calls &own, const unfence::calls &interferin
   int sum = 0;
   for (const unfence::call &other : interfering) sum += other.result();
   for (const unfence::call &call : own) {
-    bool alone = true;
-    for (const unfence::call &other : interfering) alone = alone && !call.overlaps(other);
-    if (alone ? call.result() != 1 : call.result() < 0 || call.result() > 2) return false;
+    const auto overlaps = [&](const unfence::call &other) { return call.overlaps(other); };
+    if (call.result() < 0 || call.result() > 2) return false;
+    if (call.result() != 1 && std::ranges::none_of(interfering, overlaps)) return false;
     sum += call.result();
   }
   return sum == own.size() + interfering.size();

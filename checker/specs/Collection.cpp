@@ -42,7 +42,8 @@ public:
 private:
   [[nodiscard]] Items initial() const override {
     Items S;
-    for (; S.Size < Values.Present.size(); ++S.Size) S.Held[S.Size] = MaxCalls + S.Size;
+    S.Size = Values.Present.size();
+    for (unsigned I = 0; I < S.Size; ++I) S.Held[I] = MaxCalls + I;
     return S;
   }
 

@@ -47,6 +47,7 @@ private:
     Calls.push_back(H.Calls[Call]);
     for (PlannedCall &Made : Calls) Made.Op = ModelOpOf[Made.Op];
 
+    Effort += Calls.size();
     const std::variant<LastCall, Fault> Outcome = RunModel(Calls);
     if (const auto *Why = std::get_if<Fault>(&Outcome)) {
       Failure = *Why;

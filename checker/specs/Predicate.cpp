@@ -30,6 +30,8 @@ public:
   std::optional<CallMatrix> explain(const History &H, const CallMatrix &) override {
     if (Broken || (H.Pending != 0 && H.PendingMustBlock)) return std::nullopt;
     if (H.Pending != 0) return CallMatrix();
+    // The orders of a client can far outnumber its executions.
+    Effort += H.Calls.size();
     const std::variant<Judgement, Fault> Outcome = RunPredicate(H.Calls, H.Results, H.Precedes);
     if (const auto *Why = std::get_if<Fault>(&Outcome)) {
       Broken = *Why;

@@ -1,5 +1,10 @@
 // itself(), sequential<Model>() and predicate(), on a mailbox that holds one value.
 // RUN: %exits 1 %unfence check %s --bound=4 --format=json | %summarize | FileCheck %s
+//
+// The runs of a predicate count towards the budget: 4 calls have only 39 executions.
+// RUN: %exits 3 %unfence check %s --filter=predicate_right --budget=100 --format=json \
+// RUN:   | %summarize | FileCheck %s --check-prefix=BUDGET
+// BUDGET: check predicate_right inconclusive kind=None bound=3
 #include <unfence/unfence.hpp>
 
 #include <atomic>

@@ -43,39 +43,72 @@ public:
 
 private:
   friend class calls;
+  call(const detail::history *shown, detail::judgement *said, unsigned index)
+      : shown_(shown), said_(said), index_(index) {}
   [[nodiscard]] const detail::history::entry &entry() const { return shown_->calls[index_]; }
   [[nodiscard]] detail::call_set bit() const { return static_cast<detail::call_set>(1U << index_); }
 
-  const detail::history *shown_ = nullptr;
-  detail::judgement *said_ = nullptr;
-  unsigned index_ = 0;
+  const detail::history *shown_;
+  detail::judgement *said_;
+  unsigned index_;
 };
 
 /// Some calls of one execution. Those of one thread are in the order in which it made them.
 class calls {
 public:
-  calls(const detail::history *shown, detail::judgement *said, unsigned members) {
-    for (unsigned i = 0; i < shown->size; ++i) {
-      if ((members >> i & 1) == 0) continue;
-      call &added = members_[size_++];
-      added.shown_ = shown;
-      added.said_ = said;
-      added.index_ = i;
-    }
-  }
-  [[nodiscard]] const call *begin() const { return members_; }
-  [[nodiscard]] const call *end() const { return members_ + size_; }
-  [[nodiscard]] int size() const { return size_; }
-  [[nodiscard]] bool empty() const { return size_ == 0; }
-  const call &operator[](int place) const {
-    if (place < 0 || place >= size_) __unfence_fail(0, "there is no call at this index");
-    return members_[place];
+  class iterator;
+
+  calls(const detail::history *shown, detail::judgement *said, unsigned members)
+      : shown_(shown), said_(said), members_(members & ((1U << shown->size) - 1)) {}
+
+  [[nodiscard]] iterator begin() const;
+  [[nodiscard]] iterator end() const;
+  [[nodiscard]] int size() const { return __builtin_popcount(members_); }
+  [[nodiscard]] bool empty() const { return members_ == 0; }
+  call operator[](int place) const {
+    if (place < 0 || place >= size()) __unfence_fail(0, "there is no call at this index");
+    unsigned rest = members_;
+    for (; place > 0; --place) rest &= rest - 1;
+    return first_of(rest);
   }
 
 private:
-  call members_[detail::max_calls];
-  int size_ = 0;
+  calls() = default;
+  [[nodiscard]] call first_of(unsigned members) const {
+    return {shown_, said_, static_cast<unsigned>(__builtin_ctz(members))};
+  }
+
+  const detail::history *shown_ = nullptr;
+  detail::judgement *said_ = nullptr;
+  unsigned members_ = 0;
 };
+
+class calls::iterator {
+public:
+  using value_type = call;
+  using difference_type = int;
+
+  iterator() = default;
+  iterator(const calls &all, unsigned left) : left_(all) { left_.members_ = left; }
+  call operator*() const { return left_.first_of(left_.members_); }
+  iterator &operator++() {
+    left_.members_ &= left_.members_ - 1;
+    return *this;
+  }
+  iterator operator++(int) {
+    const iterator before = *this;
+    ++*this;
+    return before;
+  }
+  bool operator==(const iterator &other) const { return left_.members_ == other.left_.members_; }
+  bool operator!=(const iterator &other) const { return !(*this == other); }
+
+private:
+  calls left_;
+};
+
+inline calls::iterator calls::begin() const { return {*this, members_}; }
+inline calls::iterator calls::end() const { return {*this, 0}; }
 
 namespace detail {
 
