@@ -6,6 +6,7 @@
 #include "clang/Basic/FileManager.h"
 #include "clang/Basic/SourceManager.h"
 #include "clang/Tooling/DiagnosticsYaml.h"
+#include "llvm/Support/FormatVariadic.h"
 #include "llvm/Support/Path.h"
 #include "llvm/Support/xxhash.h"
 
@@ -93,9 +94,13 @@ void Messages::showChanges(const SavedResult &Result, const UnitSources *Unit) {
                          ("verified for " + describeChecks(Result)));
   }
   if (!HasShown) return;
+  std::map<std::string, std::set<unsigned>> Unexercised;
   for (const SourceLocation &Where : Result.Unexercised)
-    if (!Unit || Unit->FileHashes.contains(Where.File))
-      say(Level::Note, "no check exercised this, and it may rely on the orders above", Where);
+    if (!Unit || Unit->FileHashes.contains(Where.File)) Unexercised[Where.File].insert(Where.Line);
+  for (const auto &[File, Lines] : Unexercised)
+    say(Level::Note,
+        formatv("no check exercised {0}:{1:$[,]}; that code may rely on the orders above", File,
+                make_range(Lines.begin(), Lines.end())));
 }
 
 void Messages::keepFix(const SavedChange &Change) {
