@@ -208,7 +208,7 @@ void Explorer::readOnly(const Reading &R, OrderRef Order, bool Spurious) {
 void Explorer::update(const Reading &R, Value Old) {
   const Action &Next = G.last(R.Thread).Next;
   const Writing W{R.Thread, Next.Location, updatedValue(Next, Old), Next.Order};
-  if (W.Data == Old) {
+  if (W.Data == Old && Next.Kind == ActionKind::Rmw) {
     // If this ends an idle iteration, its write can be left out: those who would read it read the
     // same value with less synchronisation. The trial graph need not be an execution, so a fault
     // in it is ignored; a real one comes up again below.
@@ -216,6 +216,9 @@ void Explorer::update(const Reading &R, Value Old) {
     if (Trial == NoEvent) return;
     const Action After = Code.resume(G, Trial);
     G[Trial].Next = After;
+    // A restart is asked for only once.
+    if (After.Kind == ActionKind::Halt && Code.fault().What == Fault::Kind::Restart)
+      Stopped |= !Watcher.faulted(G, Trial, Code.fault());
     if (After.Kind == ActionKind::Spin && blocksAtOnce(G[Trial])) {
       noteExercised(G[Trial]);
       return visitBlockedRead(R, Trial);
@@ -357,7 +360,7 @@ void Explorer::noteExercised(const Event &E) {
   if (ExercisedPoints[Place] && Exercised[indexOf(E.Ref.site())]) return;
   for (unsigned I = 0; I < G.numThreads(); ++I) {
     const auto T = ThreadId(I);
-    const bool Exists = I == 0 || G.spawnOf(T) != NoEvent;
+    const bool Exists = I == 0 ? !Code.mainOnlyPrepares() : G.spawnOf(T) != NoEvent;
     if (T != E.Thread && Exists && !(G.hasEnded(T) && G.last(T).isIn(E.HappensBefore)))
       ExercisedPoints[Place] = Exercised[indexOf(E.Ref.site())] = true;
   }

@@ -23,6 +23,9 @@ std::optional<Fault> Observations::add(const Graph &G, const Harness &Code) {
   const Values Seen(ByLabel.begin(), ByLabel.end());
   if (Side && Side->Operand != 0) {
     OfSpecs.insert(Seen);
+    G.forEachEvent([&](EventId, const Event &E) {
+      if (E.Ref.isSite()) SpecSites.insert(E.Ref.site());
+    });
     return std::nullopt;
   }
 

@@ -28,6 +28,8 @@ public:
 
   /// A condition that was meant to be possible, and held in no execution.
   [[nodiscard]] std::optional<Violation> impossible() const;
+  /// The sites that ran on the side of the specs.
+  [[nodiscard]] const std::set<SiteId> &specSites() const { return SpecSites; }
   [[nodiscard]] std::vector<ObservedOutcome> outcomes() const;
 
 private:
@@ -35,6 +37,7 @@ private:
 
   std::map<Values, uint64_t> Counts;
   std::set<Values> OfSpecs;
+  std::set<SiteId> SpecSites;
   /// By label.
   std::map<std::string, std::pair<bool, PointId>> Possible;
 };

@@ -54,6 +54,9 @@ public:
   /// After `resume` has returned `Halt`.
   [[nodiscard]] virtual const Fault &fault() const = 0;
 
+  /// Whether the main thread does nothing once it has started the others.
+  [[nodiscard]] virtual bool mainOnlyPrepares() const { return false; }
+
   /// The next lower thread that runs the same code from the same state, up to the naming of the
   /// threads, their own memory and the values that they carry.
   [[nodiscard]] virtual std::optional<ThreadId> siblingOf(ThreadId) const { return std::nullopt; }

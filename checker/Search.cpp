@@ -91,6 +91,7 @@ private:
   CheckState *nextCheck();
   void runRound(CheckState &Check);
   void handleFailure(CheckState &Check, Round &Failed, Counterexample &Failure);
+  bool holdSpecSites(const Observations &Seen);
   bool holdUnexercised();
   [[nodiscard]] Tally proven() const;
   CheckResult resultOf(CheckState &Check);
@@ -168,6 +169,7 @@ void Searcher::runRound(CheckState &Check) {
   if (Status.Expected) *Status.Expected += Status.Executions;
   Round Result = Check.Runner.verify(Candidate, NumCalls, Budget);
   if (Budgeted) Check.Spent += Result.Executions + Result.Blocked;
+  if (holdSpecSites(Result.Seen)) return;
 
   switch (Result.Outcome) {
   case Round::Status::Passed:
@@ -220,6 +222,19 @@ Tally Searcher::proven() const {
   for (const CheckState &Check : Checks)
     for (const Round &Passed : Check.Best.Rounds) Total.add(Passed);
   return Total;
+}
+
+/// Weakening what the implementation is compared with would move the goal. Returns whether that
+/// makes for a new candidate.
+bool Searcher::holdSpecSites(const Observations &Seen) {
+  if (What != Goal::Relax) return false;
+  bool Changed = false;
+  for (const SiteId Id : Seen.specSites()) {
+    Solver.hold(Id, Written[indexOf(Id)]);
+    Changed |= Candidate[indexOf(Id)] != Written[indexOf(Id)];
+  }
+  if (Changed) propose(Solver.cheapest());
+  return Changed;
 }
 
 /// Puts back the orders that nothing exercised. Returns whether there is a new candidate to verify.
@@ -314,16 +329,18 @@ std::variant<Report, UsageError> search(Harness &Code, Goal What, const std::vec
   if (What != Goal::Check && Options.MemoryModel > Model::Rc11)
     return UsageError{"orders can be chosen only under --model=c++ or rc11, because the compiler "
                       "reorders on every target"};
-  if (What == Goal::Relax && Options.Rebalance) {
-    // Otherwise wrong code would be repaired in passing.
-    auto AsWritten = search(Code, Goal::Check, Sites, Options);
-    if (const auto *Result = std::get_if<Report>(&AsWritten);
-        !Result || Result->Outcome != Verdict::Verified)
-      return AsWritten;
-  }
   Searcher Run(What, Sites, Options);
   if (std::optional<UsageError> Problem = Run.prepare(Code)) return *Problem;
-  return Run.run();
+  Report Result = Run.run();
+  // An answer shows that the code as written is right too, unless it has stronger orders, or the
+  // program wants something to be possible.
+  if (What == Goal::Relax && (Options.Rebalance || !Code.labels().empty())) {
+    auto AsWritten = search(Code, Goal::Check, Sites, Options);
+    if (const auto *Own = std::get_if<Report>(&AsWritten);
+        !Own || Own->Outcome != Verdict::Verified)
+      return AsWritten;
+  }
+  return Result;
 }
 
 std::variant<Report, UsageError> repeat(Harness &Code, const Witness &Saved,

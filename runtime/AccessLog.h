@@ -20,7 +20,9 @@ enum class AccessKind : uint8_t {
   Write,
   Free,
   Read,
-  AtomicRead, ///< Also a store or an update that has yet to happen.
+  AtomicRead, ///< Also a store or a compare-exchange that has yet to happen.
+  /// An update that has yet to happen. It is sure to write, even if it is put off for ever.
+  AtomicUpdate,
   AtomicWrite,
   /// No access of the program: an atomic's latest value was copied to memory for a plain access.
   Sync,

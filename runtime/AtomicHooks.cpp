@@ -13,6 +13,9 @@ namespace {
 static_assert(unsigned(unfence::abi::RmwOp::FMin) == unsigned(RmwOp::FMin) &&
               unsigned(unfence::abi::RmwOp::UMin) == unsigned(RmwOp::UMin));
 
+/// The rest of a pointer may hold a tag.
+constexpr uint64_t AddressBits = (uint64_t(1) << 48) - 1;
+
 Value widen(uint64_t Low, uint64_t High) { return Value(High) << 64 | Low; }
 
 OrderRef decodeOrder(const Machine &M, uint32_t Order) {
@@ -74,6 +77,10 @@ Outcome perform(Machine &M) {
                                                     : Access.Kind != ActionKind::Load;
   if (!Wrote) return {Old, false};
   M.Checked.wroteAtomically(Access.Address, Access.Size, Access.Location, Access.Point, Done.Index);
+  // Calls on one thread have the same stack addresses, which others can now compare.
+  if (const Arena &Own = M.Space.arena(Run.Id);
+      (Done.Data & AddressBits) - Own.Frames < Own.Heap - Own.Frames)
+    M.observeIdentity(false);
   const bool Changes = Access.Kind == ActionKind::Store || Done.Data != Old;
   M.notePublication(Changes && !(Access.IsLock && M.Loops.locksAreIdle()));
   return {Old, true};
@@ -163,6 +170,7 @@ void __unfence_fence(uint32_t Order, uint32_t Point) {
   if (M.isAlone()) return;
   M.begin(ActionKind::Fence, resolvePoint(Point)).Order = decodeOrder(M, Order);
   M.Run.yield();
+  M.Run.State.endFreshness();
 }
 
 void __unfence_lock(void *Word) {

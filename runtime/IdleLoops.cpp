@@ -39,7 +39,7 @@ void IdleLoops::noteDeadWrite(abi::LoopMark &Opaque, RecordRef Begin) const {
 bool IdleLoops::isTemporary(const Mark &Start, const Record &R) const {
   const Arena &Own = Space.arena(Run.Id);
   const uintptr_t Address = Space.addressOf(R.Word);
-  return (Address >= Start.HeapTop && Address < Own.End) ||
+  return (Address >= Own.Heap + Start.HeapBytes && Address < Own.End) ||
          (Address >= Own.Frames + Start.FrameBytes && Address < Own.Heap);
 }
 
@@ -58,20 +58,22 @@ bool IdleLoops::changesValue(const Mark &Start, RecordRef Ref) const {
   return Log.differs(Write, FirstWritten);
 }
 
-/// Whether an earlier iteration made this access with no change since, and so has its races.
+/// Whether an earlier iteration that changed nothing made the same access, and so has its races.
 bool IdleLoops::repeatsEarlierAccess(const Mark &Start, const Record &R) const {
   ByteMask Left = R.Mask;
   for (RecordRef Older = R.Next; Older != 0 && Left != 0; Older = Log[Older].Next)
-    if (Older >= Run.State.LastChange && Older < Start.LogBegin) Left &= ~Log[Older].Mask;
+    if (Older >= Start.UnchangedSince && Older < Start.LogBegin && Log[Older].Point == R.Point)
+      Left &= ~Log[Older].Mask;
   return Left == 0;
 }
 
-bool IdleLoops::isIdle(const Mark &Start) const {
+IdleLoops::Effect IdleLoops::effectSince(const Mark &Start) const {
   const ThreadState &Now = Run.State;
   // A lock that was released and taken again has a new entry: its data may have changed.
   if (Start.NumChanges != Now.NumChanges || Start.Held != Now.Held ||
       Space.arena(Run.Id).Frames + Start.FrameBytes != Now.FrameTop)
-    return false;
+    return Effect::Change;
+  Effect Result = Effect::None;
   for (RecordRef Ref = Start.LogBegin; Ref < Log.endOf(Run.Id); ++Ref) {
     const Record &R = Log[Ref];
     const uint32_t Offset = Ref - Start.LogBegin;
@@ -79,14 +81,14 @@ bool IdleLoops::isIdle(const Mark &Start) const {
         (Offset < 32 && (Start.DeadWrites >> Offset & 1) != 0))
       continue;
     if (R.Kind == AccessKind::Free || (R.Kind == AccessKind::Write && changesValue(Start, Ref)))
-      return false;
+      return Effect::Change;
     // A plain write could race with any later read, so it is always sticky.
     const bool IsSticky =
         R.Kind == AccessKind::Write || (!Sticky.empty() && Sticky.contains(R.Point));
     if (IsSticky && !isFresh(Space.addressOf(R.Word)) && !repeatsEarlierAccess(Start, R))
-      return false;
+      Result = Effect::NewAccess;
   }
-  return true;
+  return Result;
 }
 
 bool IdleLoops::isQuiet() const {
@@ -101,11 +103,13 @@ bool IdleLoops::isQuiet() const {
 }
 
 void IdleLoops::atHeader(abi::LoopMark &Opaque, bool Repeats, PointId Point) {
-  if (const auto Start = readMark<Mark>(Opaque); Repeats && isIdle(Start)) {
+  const auto Start = readMark<Mark>(Opaque);
+  const Effect Had = Repeats ? effectSince(Start) : Effect::Change;
+  if (Had == Effect::None) {
     for (RecordRef Ref = Start.LogBegin; Ref < Log.endOf(Run.Id); ++Ref) {
       const Record &R = Log[Ref];
       const uintptr_t Address = Space.addressOf(R.Word);
-      if ((R.Kind == AccessKind::Read || R.Kind == AccessKind::AtomicRead) && !isFresh(Address) &&
+      if (R.Kind >= AccessKind::Read && R.Kind <= AccessKind::AtomicUpdate && !isFresh(Address) &&
           !isTemporary(Start, R) && (Sticky.empty() || !Sticky.contains(R.Point)))
         leaveFootprint(Address, R.Mask, R.Kind == AccessKind::Read ? Idle : IdleAtomic, R.Point);
     }
@@ -117,11 +121,17 @@ void IdleLoops::atHeader(abi::LoopMark &Opaque, bool Repeats, PointId Point) {
   }
   const ThreadState &Now = Run.State;
   Run.Recent = Log.endOf(Run.Id);
-  const Mark Start{Run.Recent,     0,
-                   Now.HeapTop,    static_cast<uint32_t>(Now.FrameTop - Space.arena(Run.Id).Frames),
-                   Now.Held,       Run.Epoch,
-                   Now.NumChanges, Now.NumWrites};
-  std::memcpy(&Opaque, &Start, sizeof Start);
+  const Arena &Own = Space.arena(Run.Id);
+  const Mark Next{.LogBegin = Run.Recent,
+                  .UnchangedSince = Had == Effect::Change ? Run.Recent : Start.UnchangedSince,
+                  .DeadWrites = 0,
+                  .HeapBytes = static_cast<uint32_t>(Now.HeapTop - Own.Heap),
+                  .FrameBytes = static_cast<uint32_t>(Now.FrameTop - Own.Frames),
+                  .Held = Now.Held,
+                  .Epoch = Run.Epoch,
+                  .NumChanges = Now.NumChanges,
+                  .NumWrites = Now.NumWrites};
+  std::memcpy(&Opaque, &Next, sizeof Next);
 }
 
 void IdleLoops::leaveFootprint(uintptr_t Address, ByteMask Mask, Use How, PointId Point) {

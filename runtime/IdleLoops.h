@@ -55,10 +55,11 @@ private:
   /// The thread's state at the start of an iteration.
   struct Mark {
     RecordRef LogBegin;
+    /// The iterations from this record to `LogBegin` changed nothing.
+    RecordRef UnchangedSince;
     /// One bit for each of the first records: whether it is of a dead write.
     uint32_t DeadWrites;
-    uintptr_t HeapTop;
-    uint32_t FrameBytes, Held;
+    uint32_t HeapBytes, FrameBytes, Held;
     uint16_t Epoch, NumChanges, NumWrites;
   };
   static_assert(sizeof(Mark) <= sizeof(abi::LoopMark));
@@ -82,7 +83,9 @@ private:
   [[nodiscard]] bool isLate(uintptr_t Address) const {
     return Run.Latest->Prefix != Run.Latest->HappensBefore && !isFresh(Address);
   }
-  [[nodiscard]] bool isIdle(const Mark &Start) const;
+  /// Of an iteration. A new access is a sticky one that no iteration like it has made.
+  enum class Effect : uint8_t { None, NewAccess, Change };
+  [[nodiscard]] Effect effectSince(const Mark &Start) const;
   [[nodiscard]] bool isTemporary(const Mark &Start, const Record &R) const;
   [[nodiscard]] bool changesValue(const Mark &Start, RecordRef Ref) const;
   [[nodiscard]] bool repeatsEarlierAccess(const Mark &Start, const Record &R) const;

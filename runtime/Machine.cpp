@@ -41,6 +41,8 @@ void Machine::select(unsigned NewCheck, const Client &NewCalls, bool UseSymmetry
   Fibers.reset();
   Checked.forgetLocations();
   Assumptions.clear();
+  if (isLibrary() && Code.Main)
+    assume("main() was not run, and relies on nothing more than the checks do");
   for (Thread &T : Run.All) T.Children.clear();
   Check = NewCheck;
   Calls = &NewCalls;
@@ -221,12 +223,9 @@ ActionKind Machine::runAside(const std::function<void()> &Work, Fault &Why) {
 
 void Machine::notePublication(bool ChangesSomething) {
   ThreadState &State = Run.State;
-  State.FreshHeap = State.HeapTop;
-  State.FreshFrames = State.FrameTop;
+  State.endFreshness();
   ++State.NumWrites;
-  if (!ChangesSomething) return;
-  ++State.NumChanges;
-  State.LastChange = Log.endOf(Run.Id);
+  if (ChangesSomething) ++State.NumChanges;
 }
 
 ThreadId Machine::spawn(void (*Entry)(void *), void *Argument, PointId Point) {

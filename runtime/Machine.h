@@ -27,6 +27,7 @@ public:
 
   Action resume(Graph &G, EventId Latest) override;
   [[nodiscard]] const Fault &fault() const override { return Run.Why; }
+  [[nodiscard]] bool mainOnlyPrepares() const override { return isLibrary(); }
   [[nodiscard]] std::optional<ThreadId> siblingOf(ThreadId T) const override;
   [[nodiscard]] std::vector<std::string> libraryChecks() const override;
   void select(unsigned Check, const Client &Calls, bool UseSymmetry) override;

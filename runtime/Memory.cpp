@@ -161,41 +161,46 @@ void Memory::checkOrdered(const Request &R, const Piece &P, RecordRef List, uint
       reportConflict(R, Ref);
 }
 
-uint64_t Memory::newestWrite(WordId Word, ByteMask Mask) const {
-  for (RecordRef Ref = Log.cell(Word).Writes; Ref != 0; Ref = Log[Ref].Next)
-    if ((Log[Ref].Mask & Mask) != 0) return Log[Ref].Sequence;
-  return 0;
+/// The bytes of a word that have been written plainly since a record was made.
+ByteMask Memory::writtenSince(const Record &Earlier) const {
+  ByteMask Mask = 0;
+  for (RecordRef Ref = Log.cell(Earlier.Word).Writes;
+       Ref != 0 && Log[Ref].Sequence > Earlier.Sequence; Ref = Log[Ref].Next)
+    Mask |= Log[Ref].Mask;
+  return Mask;
 }
 
 /// Checks that the atomic writes to these bytes happen before, and puts the last in modification
 /// order into memory. A plain access that does not race can see no other.
 void Memory::syncAtomics(const Request &R, const Piece &P, uint64_t Horizon) {
-  // For each atomic in the word, by its first byte.
+  // For each byte. No others are touched: another thread may be writing them.
   std::array<const Event *, 8> Last{};
-  std::array<ByteMask, 8> Masks{};
   for (RecordRef Ref = Log.cell(P.Word).Atomics; Ref != 0 && Log[Ref].Sequence > Horizon;
        Ref = Log[Ref].Next) {
     const Record &Write = Log[Ref];
-    if (Write.Kind != AccessKind::AtomicWrite || (Write.Mask & P.Mask) == 0) continue;
+    if (Write.Kind == AccessKind::AtomicRead || (Write.Mask & P.Mask) == 0) continue;
     const ThreadId Writer = AccessLog::threadOf(Ref);
     if (!Run.happenedBefore(Writer, Write.Epoch)) reportConflict(R, Ref);
+    if (Write.Kind != AccessKind::AtomicWrite) continue;
     const Event &E = (*Run.G)[Run.G->events(Writer)[Write.Epoch]];
-    if (E.Kind != EventKind::Write || Write.Sequence < newestWrite(P.Word, Write.Mask)) continue;
-    const unsigned First = std::countr_zero(Write.Mask);
-    if (Last[First] && (Last[First]->Location != E.Location || Last[First]->Slot > E.Slot))
-      continue;
-    Last[First] = &E;
-    Masks[First] = Write.Mask;
+    if (E.Kind != EventKind::Write) continue;
+    for (unsigned Bytes = Write.Mask & P.Mask & ~writtenSince(Write); Bytes != 0;
+         Bytes &= Bytes - 1)
+      if (const Event *&Best = Last[std::countr_zero(Bytes)];
+          !Best || (Best->Location == E.Location && Best->Slot < E.Slot))
+        Best = &E;
   }
-  for (unsigned First = 0; First < 8; ++First) {
-    if (!Last[First]) continue;
-    const uintptr_t Begin = Lives[indexOf(Last[First]->Location)].Address;
-    const uint64_t Bytes =
-        static_cast<uint64_t>(Last[First]->Data >> 8 * (P.Address + First - Begin)) << 8 * First;
-    if (((loadWord(P.Address) ^ Bytes) & expand(Masks[First])) == 0) continue;
-    push(R, {P.Address, P.Word, Masks[First]}, AccessKind::Sync, loadWord(P.Address), Run.Epoch);
-    storeBytes(P.Address, Masks[First], Bytes);
+  uint64_t Latest = 0;
+  ByteMask Mask = 0;
+  for (unsigned Byte = 0; Byte < 8; ++Byte) {
+    if (!Last[Byte]) continue;
+    const uintptr_t Offset = P.Address + Byte - Lives[indexOf(Last[Byte]->Location)].Address;
+    Latest |= uint64_t(static_cast<uint8_t>(Last[Byte]->Data >> 8 * Offset)) << 8 * Byte;
+    Mask |= 1U << Byte;
   }
+  if (((loadWord(P.Address) ^ Latest) & expand(Mask)) == 0) return;
+  push(R, {P.Address, P.Word, Mask}, AccessKind::Sync, loadWord(P.Address), Run.Epoch);
+  storeBytes(P.Address, Mask, Latest);
 }
 
 void Memory::push(const Request &R, const Piece &P, AccessKind Kind, uint64_t Data,
@@ -261,12 +266,12 @@ void Memory::free(const HeapBlock &Block, PointId Point) {
   forEachPiece(R, [&](const Piece &P) { writePiece(R, P, AccessKind::Free); });
 }
 
-void Memory::expire(uintptr_t Address, uint64_t Size, PointId Point) {
+void Memory::expire(uintptr_t Address, uint64_t Size, PointId Point, bool OnlyIfUsed) {
   const Request R{StepKind::Free, Address, Size, Point, true};
   if (Size == 0) return;
   forEachPiece(R, [&](const Piece &P) {
     const Cell &Known = Log.cell(P.Word);
-    if ((Known.Writes | Known.Reads | Known.Atomics) == 0) return;
+    if (OnlyIfUsed && (Known.Writes | Known.Reads | Known.Atomics) == 0) return;
     writePiece(R, P, AccessKind::Write);
     storeBytes(P.Address, P.Mask, 0);
   });
@@ -309,7 +314,8 @@ void Memory::announce(Action &Access) {
   }
   Access.Initial = Lives[indexOf(Access.Location)].Initial;
   forEachPiece(R, [&](const Piece &P) {
-    push(R, P, AccessKind::AtomicRead, indexOf(Access.Location), Run.Epoch);
+    push(R, P, Access.Kind == ActionKind::Rmw ? AccessKind::AtomicUpdate : AccessKind::AtomicRead,
+         indexOf(Access.Location), Run.Epoch);
   });
 }
 

@@ -23,8 +23,9 @@ public:
 
   /// Ends the life of a heap block.
   void free(const HeapBlock &Block, PointId Point);
-  /// Ends the life of local variables: a write that zeroes those of the bytes that were used.
-  void expire(uintptr_t Address, uint64_t Size, PointId Point);
+  /// Ends the life of local variables: a write of zeroes. Unused words of a frame that is popped
+  /// need none, since the bounds check catches any later access.
+  void expire(uintptr_t Address, uint64_t Size, PointId Point, bool OnlyIfUsed);
   /// The live block that starts at this address.
   const HeapBlock &blockAt(uintptr_t Address, PointId Point);
 
@@ -86,7 +87,7 @@ private:
   void writePiece(const Request &R, const Piece &P, AccessKind Kind);
   void push(const Request &R, const Piece &P, AccessKind Kind, uint64_t Data, uint16_t Epoch);
   [[nodiscard]] bool isRecent(RecordRef Ref, ByteMask Mask) const;
-  [[nodiscard]] uint64_t newestWrite(WordId Word, ByteMask Mask) const;
+  [[nodiscard]] ByteMask writtenSince(const Record &Earlier) const;
 
   [[noreturn]] void reportConflict(const Request &R, RecordRef Ref);
   [[noreturn]] void report(const Request &R, ViolationKind Kind, std::string_view Message,

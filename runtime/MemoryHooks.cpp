@@ -52,13 +52,13 @@ void *__unfence_frame_top() { return pointerTo<void>(Machine::current().Run.Stat
 void __unfence_frame_leave(void *Top, uint32_t Point) {
   Machine &M = Machine::current();
   ThreadState &State = M.Run.State;
-  M.Checked.expire(addressOf(Top), State.FrameTop - addressOf(Top), resolvePoint(Point));
+  M.Checked.expire(addressOf(Top), State.FrameTop - addressOf(Top), resolvePoint(Point), true);
   State.FrameTop = addressOf(Top);
   State.FreshFrames = std::min(State.FreshFrames, State.FrameTop);
 }
 
 void __unfence_expire(void *Address, uint64_t Size, uint32_t Point) {
-  Machine::current().Checked.expire(addressOf(Address), Size, resolvePoint(Point));
+  Machine::current().Checked.expire(addressOf(Address), Size, resolvePoint(Point), false);
 }
 
 void *__unfence_alloc(uint64_t Size, uint64_t Align) {

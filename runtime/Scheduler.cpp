@@ -96,8 +96,7 @@ void Scheduler::runSegment(const Graph &G, const Event &E) {
     Run.State = {.HeapTop = Own.Heap,
                  .FrameTop = Own.Frames,
                  .FreshHeap = Own.Heap,
-                 .FreshFrames = Own.Frames,
-                 .LastChange = Run.Recent};
+                 .FreshFrames = Own.Frames};
   } else {
     Target = prepareStack(Self);
     StackBegin = Self.Segments.back().StackEnd;

@@ -15,10 +15,9 @@ namespace unfence {
 /// What the runtime keeps for a thread and rewinds with it.
 struct ThreadState {
   uintptr_t HeapTop = 0, FrameTop = 0;
-  /// Memory from here on was made since the thread's last write event, so no other can know it.
+  /// Memory from here on was made since the thread's last write event or fence, so no other
+  /// can know it, or synchronise with a point of this thread at which it existed.
   uintptr_t FreshHeap = 0, FreshFrames = 0;
-  /// The end of the thread's log at the last event that changed something.
-  RecordRef LastChange = 0;
   uint32_t NumBlocks = 0;
   /// `Thread::Locks` has this many entries, and the newest lock held is entry `Held - 1`.
   uint32_t NumLocks = 0, Held = 0;
@@ -26,6 +25,11 @@ struct ThreadState {
   uint16_t NumChanges = 0, NumWrites = 0;
   uint16_t NumSpawned = 0;
   uint32_t Caller = 0;
+
+  void endFreshness() {
+    FreshHeap = HeapTop;
+    FreshFrames = FrameTop;
+  }
 };
 
 struct HeapBlock {

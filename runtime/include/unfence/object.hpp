@@ -148,27 +148,15 @@ private:
 
 /// A call synchronises with those that return its value.
 class cell {
-  using list = detail::number_list;
-
 public:
-  explicit cell(int initial = 0) : initial_(initial) {}
+  explicit cell(int initial = 0) : value_(initial) {}
 
-  int load() { return newest(list(state_.load())); }
-  void store(int value) { replace(value); }
-  int exchange(int value) { return newest(replace(value)); }
+  int load() { return __atomic_load_n(&value_, __ATOMIC_ACQUIRE); }
+  void store(int value) { __atomic_store_n(&value_, value, __ATOMIC_RELEASE); }
+  int exchange(int value) { return __atomic_exchange_n(&value_, value, __ATOMIC_ACQ_REL); }
 
 private:
-  int newest(list seen) { return seen.size() == 0 ? initial_ : values_[seen.size() - 1].receive(); }
-  list replace(int value) {
-    const list before(
-        state_.update([](detail::wide seen) { return list(seen).appended().state(); }));
-    values_[before.size()].send(value);
-    return before;
-  }
-
-  detail::object_state state_;
-  detail::parcel values_[list::limit];
-  int initial_;
+  int value_;
 };
 
 /// Promises no synchronisation. `increment` and `decrement` return the old count.
