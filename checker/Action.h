@@ -89,6 +89,8 @@ struct Action {
   bool Inert = false;
   /// Of `Spin` and `Assume`: the thread touched no shared memory since its last event.
   bool Quiet = false;
+  /// Of `Spin`: the iteration need not have been idle, but ended in one time-out too many.
+  bool IsCut = false;
 
   friend bool operator==(const Action &, const Action &) = default;
 };

@@ -28,7 +28,20 @@ Counterexample::Counterexample(Subject Against, Client Calls, const Graph &G, Ev
 Counterexample::Counterexample(Subject Against, Client Calls, const Graph &G, Ending How,
                                std::vector<MemoryObject> Objects)
     : Against(std::move(Against)), Calls(std::move(Calls)), G(G), How(How),
-      Objects(std::move(Objects)) {}
+      Objects(std::move(Objects)) {
+  // A thread that was only cut short might have ended the hang.
+  for (unsigned I = 0; I < G.numThreads(); ++I) {
+    const auto T = ThreadId(I);
+    if (G.events(T).empty() || G.hasEnded(T) || !G.last(T).Next.IsCut) continue;
+    if (!refutes(G.orders()) || !Found || Found->What != Finding::Kind::Hang) return;
+    Why.emplace();
+    Why->What = Fault::Kind::Limit;
+    Why->Point = G.last(T).Next.Point;
+    Why->Message = "a thread keeps timing out while nothing else can happen, which may be a hang; "
+                   "raise --max-timeouts";
+    return;
+  }
+}
 
 bool Counterexample::refutes(const Assignment &Orders) {
   G.reorder(Orders);

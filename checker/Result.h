@@ -38,6 +38,7 @@ struct Limits {
   uint64_t MaxHeapMiB = 64;       ///< --max-heap: what one thread allocates.
   uint64_t MaxStackKiB = 1024;    ///< --max-stack: the stack of one thread.
   uint32_t MaxSpurious = 1;       ///< --max-spurious: weak compare-exchange failures, a thread.
+  uint32_t MaxTimeouts = 3;       ///< --max-timeouts: timed waits of one thread that expire.
 };
 
 struct Progress {

@@ -181,6 +181,15 @@ void __unfence_unlock(void *Word);
 /// Whether the running thread holds it.
 uint32_t __unfence_holds(void *Word);
 
+/// A wait of the running thread times out. Past `--max-timeouts` this blocks, so the thread must
+/// have let go of whatever it lets go of while it waits. Leaves a loop idle.
+void __unfence_time_out();
+/// Explores both answers, while `--max-spurious` allows. Leaves a loop idle.
+uint32_t __unfence_wakes_spuriously();
+/// Called after an atomic load: whether a later write leads to that load through program order and
+/// reads-from. A model can so insist on a fresh value, and synchronise with nothing.
+uint32_t __unfence_load_was_stale();
+
 /// Adds a sentence to the assumptions that the verdict states. The text is copied.
 void __unfence_note(const char *Assumption);
 

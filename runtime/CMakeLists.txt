@@ -15,7 +15,8 @@ add_library(UnfenceRuntimeCore STATIC
   Run.cpp
   Scheduler.cpp
   Signals.cpp
-  ThreadHooks.cpp)
+  ThreadHooks.cpp
+  WaitHooks.cpp)
 target_link_libraries(UnfenceRuntimeCore PUBLIC UnfenceChecker PRIVATE Boost::context ${CMAKE_DL_LIBS})
 
 # Only the program that is loaded later calls the hooks, so the linker must keep and export them.

@@ -24,6 +24,9 @@ struct ThreadState {
   /// Events that changed something; those and the writes that did not.
   uint16_t NumChanges = 0, NumWrites = 0;
   uint16_t NumSpawned = 0;
+  uint16_t NumSpuriousWakeUps = 0, NumTimeOuts = 0;
+  /// The thread's epoch at its latest time-out.
+  uint16_t LastTimeOut = 0;
   uint32_t Caller = 0;
 
   void endFreshness() {

@@ -14,12 +14,10 @@ constexpr int64_t Microsecond = 1000;
 constexpr int64_t LongestTick = 3600 * Second;
 /// A deadline after this many seconds, about a century, stands for "never".
 constexpr int64_t EndOfTime = int64_t{3} << 30;
-constexpr unsigned MaxTimeOuts = 3;
 
 /// In nanoseconds. Relaxed updates keep it monotonic along happens-before, and add nothing to it.
 int64_t Now = 1'000'000 * Second;
 UNFENCE_SLOT int64_t LastTick;
-UNFENCE_SLOT unsigned TimeOuts;
 
 /// Each reading by a thread takes four times as long as its last, so that a loop that polls until
 /// a deadline ends after a few rounds.
@@ -36,19 +34,9 @@ bool unfence::support::canTimeOut(const timespec *Deadline) {
 }
 
 void unfence::support::timeOut(const timespec &Deadline) {
-  if (++TimeOuts > MaxTimeOuts) {
-    __unfence_note("Each thread times out at most 3 times.");
-    __unfence_assume(false);
-  }
-  if (Deadline.tv_sec >= 0)
+  __unfence_time_out();
+  if (Deadline.tv_sec > 0)
     __atomic_fetch_max(&Now, Deadline.tv_sec * Second + Deadline.tv_nsec, __ATOMIC_RELAXED);
-}
-
-timespec unfence::support::deadlineAfter(const timespec &Duration) {
-  if (!canTimeOut(&Duration)) return Duration;
-  const int64_t End =
-      __atomic_load_n(&Now, __ATOMIC_RELAXED) + Duration.tv_sec * Second + Duration.tv_nsec;
-  return {End / Second, End % Second};
 }
 
 extern "C" {

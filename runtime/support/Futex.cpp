@@ -34,14 +34,17 @@ Futex &futexAt(const void *Word) {
 long wait(const int *Word, int Expected, const timespec *Deadline) {
   if (__atomic_load_n(Word, __ATOMIC_RELAXED) != Expected) return failWith(EAGAIN);
   const WaitOutcome Outcome = chooseOutcome(Deadline);
-  if (Outcome == WaitOutcome::TimesOut) return failWith(ETIMEDOUT);
+  if (Outcome == WaitOutcome::TimesOut) {
+    timeOut(*Deadline);
+    return failWith(ETIMEDOUT);
+  }
   if (Outcome == WaitOutcome::WakesSpuriously) return 0;
   Futex &Entry = futexAt(Word);
+  const uint64_t Place = Entry.Queue.enter();
   // The kernel orders a wait after each earlier wake, so that it sees the value that the wake
-  // announced. Only a thread that goes to sleep acquires: one that sees a new value does not.
-  const uint64_t Place = Entry.Queue.enter<__ATOMIC_ACQUIRE>();
-  // Another execution reads the new value in the first test.
-  __unfence_assume(__atomic_load_n(Word, __ATOMIC_RELAXED) == Expected);
+  // announced. Another execution reads that value in the first test.
+  const int Seen = __atomic_load_n(Word, __ATOMIC_RELAXED);
+  __unfence_assume(!__unfence_load_was_stale() && Seen == Expected);
   Entry.Queue.sleep(Place, canTimeOut(Deadline));
   return 0;
 }
@@ -57,9 +60,9 @@ long futex(va_list Arguments) {
   if (Command == FUTEX_WAKE) return wake(Word, Value);
   const auto *Time = va_arg(Arguments, const timespec *);
   if (Command == FUTEX_WAIT) {
-    if (!Time) return wait(Word, Value, nullptr);
-    const timespec Deadline = deadlineAfter(*Time);
-    return wait(Word, Value, &Deadline);
+    // Like a sleep, a relative time-out takes no time, so that a loop around it can be idle.
+    constexpr timespec Past = {};
+    return wait(Word, Value, canTimeOut(Time) ? &Past : nullptr);
   }
   if (Command != FUTEX_WAIT_BITSET && Command != FUTEX_WAKE_BITSET)
     unsupported("a futex operation other than wait and wake");

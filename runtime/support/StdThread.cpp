@@ -8,17 +8,32 @@
 
 using namespace unfence::support;
 
-static void runState(void *Argument) {
-  const std::thread::_State_ptr State(static_cast<std::thread::_State *>(Argument));
+namespace {
+
+struct Launch {
+  std::thread::_State *State;
+  /// The end of the constructor synchronises with the start of the function, which may therefore
+  /// look at its own `std::thread`.
+  bool IsConstructed;
+};
+
+void runState(void *Argument) {
+  const auto *Own = static_cast<Launch *>(Argument);
+  while (!__atomic_load_n(&Own->IsConstructed, __ATOMIC_ACQUIRE)) continue;
+  const std::thread::_State_ptr State(Own->State);
   State->_M_run();
 }
+
+} // namespace
 
 namespace std {
 
 thread::_State::~_State() = default;
 
 void thread::_M_start_thread(_State_ptr State, void (*)()) {
-  _M_id = id(handleOf(__unfence_spawn(runState, State.release())));
+  Launch *New = create(Launch{State.release(), false});
+  _M_id = id(handleOf(__unfence_spawn(runState, New)));
+  __atomic_store_n(&New->IsConstructed, true, __ATOMIC_RELEASE);
 }
 
 void thread::join() {

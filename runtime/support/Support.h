@@ -50,9 +50,8 @@ void runThreadLocalDestructors();
 
 /// Whether a wait until this time can time out. Null stands for no deadline.
 bool canTimeOut(const timespec *Deadline);
-/// Moves the clock to the deadline. Discards the execution if the thread has timed out too often.
+/// Moves the clock to the deadline. See `__unfence_time_out`.
 void timeOut(const timespec &Deadline);
-timespec deadlineAfter(const timespec &Duration);
 
 } // namespace unfence::support
 

@@ -12,13 +12,13 @@ public:
   static constexpr unsigned NumPlaces = 32;
 
   /// Adds the running thread, and returns its place.
-  template <int Order> uint64_t enter() {
+  uint64_t enter() {
     for (;;) {
       const uint64_t Seen = peek();
       const uint64_t Taken = Seen >> NumPlaces;
       const uint64_t Place = ~Taken & (Taken + 1);
       if (Place > Sleepers) unsupported("more than 32 threads that wait for one thing");
-      if (replace<Order>(Seen, Seen | Place | Place << NumPlaces)) return Place;
+      if (replace<__ATOMIC_RELAXED>(Seen, Seen | Place | Place << NumPlaces)) return Place;
     }
   }
 
@@ -42,13 +42,13 @@ public:
     }
   }
 
-  /// Like `wake`, but a thread that it misses enters later and can acquire from it. Returns how
-  /// many it woke.
+  /// Like `wake`, but a thread that it misses enters later, and reads from it. Returns how many
+  /// it woke.
   unsigned wakeInOrder(unsigned Count) {
     for (;;) {
       const uint64_t Seen = peek();
       const uint64_t Woken = chooseSleepers(Seen, Count);
-      if (replace<__ATOMIC_RELEASE>(Seen, Seen & ~Woken)) return __builtin_popcountll(Woken);
+      if (replace<__ATOMIC_RELAXED>(Seen, Seen & ~Woken)) return __builtin_popcountll(Woken);
     }
   }
 
@@ -85,7 +85,7 @@ private:
 };
 
 enum class WaitOutcome { Sleeps, WakesSpuriously, TimesOut };
-/// Explores each way in which a wait can go.
+/// Explores each way in which a wait can go. The caller follows `TimesOut` with `timeOut`.
 WaitOutcome chooseOutcome(const timespec *Deadline);
 
 } // namespace unfence::support

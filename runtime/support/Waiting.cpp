@@ -9,17 +9,25 @@ using namespace unfence::support;
 
 namespace {
 
-UNFENCE_SLOT bool WokeSpuriously;
+struct ConditionVariable : WaitQueue {
+  /// Each wait reads this, and destruction writes it before it acquires from those who leave. So
+  /// the program itself must order the two, and `destroy` adds only the unlocking of the mutex.
+  bool Exists;
+};
+static_assert(sizeof(ConditionVariable) <= sizeof(pthread_cond_t));
 
-WaitQueue &modelOf(pthread_cond_t *Condition) { return *reinterpret_cast<WaitQueue *>(Condition); }
+ConditionVariable &modelOf(pthread_cond_t *Condition) {
+  return *reinterpret_cast<ConditionVariable *>(Condition);
+}
 unsigned *countOf(sem_t *Semaphore) { return reinterpret_cast<unsigned *>(Semaphore); }
 
 int waitOn(pthread_cond_t *Condition, pthread_mutex_t *Mutex, const timespec *Deadline) {
+  touch(&modelOf(Condition).Exists, sizeof(bool));
   const WaitOutcome Outcome = chooseOutcome(Deadline);
-  const uint64_t Place =
-      Outcome == WaitOutcome::Sleeps ? modelOf(Condition).enter<__ATOMIC_RELAXED>() : 0;
+  const uint64_t Place = Outcome == WaitOutcome::Sleeps ? modelOf(Condition).enter() : 0;
   if (pthread_mutex_unlock(Mutex) != 0) fail("wait with a mutex that is not held");
   if (Place) modelOf(Condition).sleep(Place, canTimeOut(Deadline));
+  if (Outcome == WaitOutcome::TimesOut) timeOut(*Deadline);
   pthread_mutex_lock(Mutex);
   return Outcome == WaitOutcome::TimesOut ? ETIMEDOUT : 0;
 }
@@ -49,17 +57,8 @@ Barrier *&modelOf(pthread_barrier_t *Handle) { return *reinterpret_cast<Barrier 
 } // namespace
 
 WaitOutcome unfence::support::chooseOutcome(const timespec *Deadline) {
-  if (canTimeOut(Deadline) && __unfence_choose(2) == 0) {
-    timeOut(*Deadline);
-    return WaitOutcome::TimesOut;
-  }
-  if (WokeSpuriously) {
-    __unfence_note("Each thread wakes spuriously at most once.");
-    return WaitOutcome::Sleeps;
-  }
-  if (__unfence_choose(2) == 0) return WaitOutcome::Sleeps;
-  WokeSpuriously = true;
-  return WaitOutcome::WakesSpuriously;
+  if (canTimeOut(Deadline) && __unfence_choose(2) == 0) return WaitOutcome::TimesOut;
+  return __unfence_wakes_spuriously() ? WaitOutcome::WakesSpuriously : WaitOutcome::Sleeps;
 }
 
 extern "C" {
@@ -73,6 +72,7 @@ int pthread_cond_init(pthread_cond_t *Condition, const pthread_condattr_t *) noe
   return 0;
 }
 int pthread_cond_destroy(pthread_cond_t *Condition) noexcept {
+  modelOf(Condition).Exists = false;
   modelOf(Condition).destroy();
   return 0;
 }
