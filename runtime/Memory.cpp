@@ -11,6 +11,10 @@ namespace unfence {
 
 using StepKind = TraceStep::Kind;
 
+constexpr uint32_t RecordsPerCheck = 1U << 16;
+/// `--max-heap` allows one record, over all threads, for this many of its bytes.
+constexpr uint64_t HeapBytesPerRecord = 16;
+
 size_t Memory::LifeHash::operator()(const Life &L) const {
   size_t Hash = L.Writers;
   boost::hash_combine(Hash, L.Address);
@@ -203,12 +207,29 @@ void Memory::syncAtomics(const Request &R, const Piece &P, uint64_t Horizon) {
   storeBytes(P.Address, Mask, Latest);
 }
 
-void Memory::push(const Request &R, const Piece &P, AccessKind Kind, uint64_t Data,
-                  uint16_t Epoch) {
-  if (Log.endOf(Run.Id) - AccessLog::beginOf(Run.Id) >= AccessLog::Capacity) [[unlikely]]
-    Run.halt(Fault::Kind::Limit, R.Point,
+/// The log is most of the tool's memory: each record stands for up to 8 bytes, and takes 32.
+void Memory::checkLogSize(PointId Point) {
+  const auto SizeOf = [&](ThreadId T) { return Log.endOf(T) - AccessLog::beginOf(T); };
+  if (SizeOf(Run.Id) + RecordsPerCheck >= AccessLog::Capacity)
+    Run.halt(Fault::Kind::Limit, Point,
              "a thread made more than 16 million memory accesses that must be remembered; no flag "
              "raises this limit");
+  uint64_t Total = 0;
+  for (unsigned T = 0; T < MaxThreads; ++T) Total += SizeOf(ThreadId(T));
+  const Arena &Own = Space.arena(Run.Id);
+  const uint64_t Most = (Own.End - Own.Heap) / HeapBytesPerRecord;
+  if (Total <= Most) return;
+  Run.prepareFault(
+      Fault::Kind::Limit, Point,
+      "an execution made more than " + std::to_string(Most) +
+          " memory accesses that must be remembered, perhaps in an endless loop; raise --max-heap");
+  Run.stop(ActionKind::Halt);
+}
+
+void Memory::push(const Request &R, const Piece &P, AccessKind Kind, uint64_t Data,
+                  uint16_t Epoch) {
+  if (Log.endOf(Run.Id) % RecordsPerCheck == 0) [[unlikely]]
+    checkLogSize(R.Point);
   Log.push(Run.Id, Kind, P.Word, P.Mask, Epoch, R.Point, Data);
 }
 

@@ -85,6 +85,7 @@ private:
   void checkOrdered(const Request &R, const Piece &P, RecordRef List, uint64_t Horizon);
   void syncAtomics(const Request &R, const Piece &P, uint64_t Horizon);
   void writePiece(const Request &R, const Piece &P, AccessKind Kind);
+  void checkLogSize(PointId Point);
   void push(const Request &R, const Piece &P, AccessKind Kind, uint64_t Data, uint16_t Epoch);
   [[nodiscard]] bool isRecent(RecordRef Ref, ByteMask Mask) const;
   [[nodiscard]] ByteMask writtenSince(const Record &Earlier) const;

@@ -103,7 +103,7 @@ void recordCallers(Function &F, Hooks &H) {
   for (Instruction &I : instructions(F)) {
     auto *Call = dyn_cast<CallBase>(&I);
     if (!Call) continue;
-    if (isAtomicHook(I) || calls(I, "__unfence_read")) {
+    if (isAtomicHook(I) || calls(I, "__unfence_read") || calls(I, "__unfence_write")) {
       // Inlining may have brought a library's access into the user's code.
       Use &Point = Call->getArgOperandUse(Call->arg_size() - 1);
       const auto *Number = dyn_cast<ConstantInt>(Point);
@@ -111,7 +111,9 @@ void recordCallers(Function &F, Hooks &H) {
         Point = H.point(I, calls(I, "__unfence_fence") ? nullptr : Call->getArgOperand(0));
     } else if (needsCaller(*Call, H)) {
       ConstantInt *Point = H.point(I);
-      if (Point->equalsInt(abi::CallerPoint)) continue;
+      // A call with no line, like that of `std::terminate`, is better shown at the one before it.
+      if (Point->equalsInt(abi::CallerPoint) || !I.getDebugLoc() || I.getDebugLoc().getLine() == 0)
+        continue;
       IRBuilder<>(&I).CreateStore(
           Point, F.getParent()->getOrInsertGlobal("__unfence_caller", Point->getType()));
     }

@@ -16,6 +16,8 @@ namespace unfence::lowering {
 constexpr unsigned AddressBits = 48;
 /// A test of the bits below this is about alignment or a tag.
 constexpr uint64_t MaxAlignment = 4096;
+/// The heaps of two threads are further apart than this, since a stack lies between them.
+constexpr uint64_t MaxOffset = 65536;
 
 namespace {
 enum class AddressUse : uint8_t {
@@ -40,7 +42,6 @@ static AddressUse classifyAddressUse(const Instruction &I, const Use &Address) {
   switch (I.getOpcode()) {
   case Instruction::Add:
   case Instruction::Or:
-  case Instruction::Shl:
   case Instruction::ZExt:
   case Instruction::SExt:
   case Instruction::PHI:
@@ -48,8 +49,11 @@ static AddressUse classifyAddressUse(const Instruction &I, const Use &Address) {
   case Instruction::Freeze:
     return AddressUse::Carries;
   case Instruction::Sub:
-    // The difference of two addresses is an offset.
-    return Address.getOperandNo() == 0 && Other ? AddressUse::Carries : AddressUse::Harmless;
+    // If it subtracts one address from another, the runtime sees both.
+    return Address.getOperandNo() == 0 ? AddressUse::Carries : AddressUse::Harmless;
+  case Instruction::Shl:
+    // Unless it becomes the upper word of a pair, it can no longer be recognised.
+    return Other && Other->equalsInt(64) ? AddressUse::Carries : AddressUse::Hashes;
   case Instruction::And:
     return Other ? classifyMask(Other->getValue()) : AddressUse::Hashes;
   case Instruction::Xor:
@@ -132,9 +136,21 @@ static SetVector<Value *> followAddresses(Module &M, SmallVectorImpl<Use *> &Has
   return Addresses;
 }
 
+/// Without its tag.
 static Value *asWord(IRBuilder<> &B, Value *V) {
-  return V->getType()->isPointerTy() ? B.CreatePtrToInt(V, B.getInt64Ty())
-                                     : B.CreateZExtOrTrunc(V, B.getInt64Ty());
+  Value *Word = V->getType()->isPointerTy() ? B.CreatePtrToInt(V, B.getInt64Ty())
+                                            : B.CreateZExtOrTrunc(V, B.getInt64Ty());
+  return B.CreateAnd(Word, maskTrailingOnes<uint64_t>(AddressBits));
+}
+
+/// A small difference within one thread's memory is the same for every thread. Any other says whose
+/// memory one of the addresses is.
+static void hookDifference(IRBuilder<> &B, Hooks &H, Value *Left, Value *Right) {
+  H.call(B, "__unfence_address_order", {Left, Right});
+  Value *IsFar = B.CreateICmpUGE(B.CreateAdd(B.CreateSub(Left, Right), B.getInt64(MaxOffset)),
+                                 B.getInt64(2 * MaxOffset));
+  for (Value *Side : {Left, Right})
+    H.call(B, "__unfence_address_bits", B.CreateSelect(IsFar, Side, B.getInt64(0)));
 }
 
 void hookAddressUses(Module &M, Hooks &H) {
@@ -151,7 +167,7 @@ void hookAddressUses(Module &M, Hooks &H) {
   for (Function &F : M)
     for (Instruction &I : instructions(F)) {
       const auto *Compare = dyn_cast<ICmpInst>(&I);
-      if (!Compare || !Compare->isRelational()) continue;
+      if (Compare ? !Compare->isRelational() : I.getOpcode() != Instruction::Sub) continue;
       Value *Left = I.getOperand(0);
       Value *Right = I.getOperand(1);
       // No choice of thread changes how an address compares with a constant.
@@ -159,7 +175,10 @@ void hookAddressUses(Module &M, Hooks &H) {
           pointIntoOneObject(Left, Right))
         continue;
       IRBuilder<> B(&I);
-      H.call(B, "__unfence_address_order", {asWord(B, Left), asWord(B, Right)});
+      if (Compare)
+        H.call(B, "__unfence_address_order", {asWord(B, Left), asWord(B, Right)});
+      else
+        hookDifference(B, H, asWord(B, Left), asWord(B, Right));
     }
 }
 

@@ -17,3 +17,8 @@ target_include_directories(UnfenceLowering SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
 target_compile_options(UnfenceLowering PRIVATE $<$<NOT:$<BOOL:${LLVM_ENABLE_RTTI}>>:-fno-rtti>)
 # Whoever links this supplies LLVM: `opt` and `clang` already hold it.
 target_link_libraries(UnfenceLowering PRIVATE UnfenceOptions)
+
+# Never built: it gives clang-tidy and editors the flags of the files that are compiled as one.
+get_target_property(Sources UnfenceLowering SOURCES)
+add_library(UnfenceLoweringSources OBJECT EXCLUDE_FROM_ALL ${Sources})
+target_link_libraries(UnfenceLoweringSources PRIVATE UnfenceOptions UnfenceLLVMHeaders)

@@ -21,7 +21,7 @@ static bool isNativeFunction(StringRef Name) {
       "^((a?(sin|cos|tan)h?|atan2|exp|exp2|exp10|expm1|log|log2|log10|log1p|i?logb|pow|sqrt|cbrt|"
       "hypot|erfc?|tgamma|ceil|floor|trunc|l?l?round|l?l?rint|nearbyint|fmod|remainder|fabs|fdim|"
       "fma|fmax|fmin|copysign|nextafter|ldexp|scalbl?n)[fl]?|__(mul|div)[sdxt]c3|l?l?abs|l?l?div|"
-      "ffsl?l?|hton[sl]|ntoh[sl]|__g(xx|cc)_personality_v0|__dynamic_cast|"
+      "ffsl?l?|hton[sl]|ntoh[sl]|__g(xx|cc)_personality_v0|__dynamic_cast|__vsnprintf|"
       "_Unwind_(RaiseException|Resume|ForcedUnwind|GetIP))$");
   return Native.match(Name);
 }

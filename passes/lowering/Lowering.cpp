@@ -3,10 +3,12 @@
 #include "passes/lowering/Steps.h"
 
 #include "llvm/Analysis/TargetLibraryInfo.h"
+#include "llvm/Analysis/ValueTracking.h"
 #include "llvm/IR/AttributeMask.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/TargetParser/Triple.h"
+#include "llvm/Transforms/Utils/BasicBlockUtils.h"
 
 using namespace llvm;
 
@@ -62,6 +64,26 @@ static void zeroUndefinedOperands(Function &F) {
       if (isa<UndefValue>(Operand)) Operand = Constant::getNullValue(Operand->getType());
 }
 
+/// Not every processor traps on these, and a trap cannot say where it happened.
+static void guardDivisions(Function &F, Hooks &H) {
+  SmallVector<Instruction *> Divisions;
+  for (Instruction &I : instructions(F))
+    if (I.isIntDivRem() && I.getType()->isIntegerTy() && !isSafeToSpeculativelyExecute(&I))
+      Divisions.push_back(&I);
+  for (Instruction *I : Divisions) {
+    IRBuilder<> B(I);
+    Value *Divisor = I->getOperand(1);
+    Value *IsWrong = B.CreateIsNull(Divisor);
+    if (I->getOpcode() == Instruction::SDiv || I->getOpcode() == Instruction::SRem) {
+      Value *Least = B.getInt(APInt::getSignedMinValue(I->getType()->getIntegerBitWidth()));
+      Value *Negates = B.CreateICmpEQ(Divisor, Constant::getAllOnesValue(I->getType()));
+      IsWrong = B.CreateOr(IsWrong, B.CreateAnd(Negates, B.CreateICmpEQ(I->getOperand(0), Least)));
+    }
+    B.SetInsertPoint(SplitBlockAndInsertIfThen(IsWrong, I, true));
+    H.fail(B, abi::Failure::Assertion, "an integer division overflows or is by zero");
+  }
+}
+
 /// The back end's own calls of `memcpy` must reach the C library, not the instrumented model, and
 /// the optimiser must not take a model for the function it knows.
 static void renameLibraryModels(Module &M) {
@@ -95,6 +117,7 @@ void unfence::lowerToRuntime(Module &M, PointSource &Points) {
     if (!F.isDeclaration()) dropBodyPromises(F);
     if (isRuntimeSymbol(&F)) F.setDoesNotThrow();
   }
+  for (Function &F : M) guardDivisions(F, H);
   renameLibraryModels(M);
   inlineAndPromote(M, H);
   dropDeadGlobals(M);

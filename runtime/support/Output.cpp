@@ -1,4 +1,4 @@
-// The standard output streams. What the program prints is read, and then discarded.
+// Formatting, and the standard output streams. What the program prints is read, and then discarded.
 #include "runtime/support/Support.h"
 
 #include <ostream>
@@ -8,18 +8,23 @@
 
 using namespace unfence::support;
 
+/// The C library's own, which runs uninstrumented.
+extern "C" int formatNatively(char *, size_t, const char *, va_list) __asm__("__vsnprintf");
+
 namespace {
 
 void touchText(const char *Text, size_t Limit = ~size_t{0}) {
   if (Text) static_cast<void>(strnlen(Text, Limit));
 }
 
-/// Follows a format far enough to read each string that it prints.
-int readArguments(const char *Format, va_list Arguments) {
+/// Follows a format far enough to read each string that it prints. If the program gets to see the
+/// text, it sees the digits of each address in it.
+void readArguments(const char *Format, va_list Arguments, bool KeepsText) {
   while ((Format = strchr(Format, '%'))) {
     size_t Precision = ~size_t{0};
     bool InPrecision = false;
     bool LongDouble = false;
+    bool Long = false;
     for (++Format; *Format && strchr("0123456789#-+ '.*hlLqjzt", *Format); ++Format) {
       if (*Format == '.') {
         InPrecision = true;
@@ -31,19 +36,34 @@ int readArguments(const char *Format, va_list Arguments) {
         Precision = 10 * Precision + (*Format - '0');
       }
       LongDouble |= *Format == 'L';
+      Long |= strchr("lqjzt", *Format) != nullptr;
     }
     if (!*Format) break;
     const char Conversion = *Format++;
-    if (Conversion == 's')
+    if (Conversion == 's' && !Long) {
       touchText(va_arg(Arguments, const char *), Precision);
-    else if (strchr("diouxXcp", Conversion))
-      static_cast<void>(va_arg(Arguments, void *));
-    else if (strchr("aAeEfFgG", Conversion))
+    } else if (strchr("diouxXcp", Conversion)) {
+      const auto Bits = va_arg(Arguments, uint64_t);
+      if (KeepsText && (Long || Conversion == 'p')) __unfence_address_bits(Bits);
+    } else if (strchr("aAeEfFgG", Conversion)) {
       static_cast<void>(LongDouble ? va_arg(Arguments, long double) : va_arg(Arguments, double));
-    else if (Conversion != '%' && Conversion != 'm')
-      unsupported("a printf conversion that stores, or that numbers its arguments");
+    } else if (Conversion != '%' && (Conversion != 'm' || KeepsText)) {
+      unsupported("a printf conversion that stores, numbers its arguments, or takes a wide string "
+                  "or errno");
+    }
   }
-  return 0;
+}
+
+/// Returns the length of the text.
+int measure(const char *Format, va_list Arguments, bool KeepsText) {
+  va_list Copy;
+  va_copy(Copy, Arguments);
+  readArguments(Format, Copy, KeepsText);
+  va_end(Copy);
+  va_copy(Copy, Arguments);
+  const int Length = formatNatively(nullptr, 0, Format, Copy);
+  va_end(Copy);
+  return Length;
 }
 
 // The inline code of <ostream> looks inside a stream for its flags and its `ctype` facet, so the
@@ -125,14 +145,14 @@ FILE *stdout = reinterpret_cast<FILE *>(&stdout);
 FILE *stderr = reinterpret_cast<FILE *>(&stderr);
 
 int vfprintf(FILE *, const char *Format, va_list Arguments) {
-  return readArguments(Format, Arguments);
+  return measure(Format, Arguments, false);
 }
-int vprintf(const char *Format, va_list Arguments) { return readArguments(Format, Arguments); }
+int vprintf(const char *Format, va_list Arguments) { return measure(Format, Arguments, false); }
 
 int printf(const char *Format, ...) {
   va_list Arguments;
   va_start(Arguments, Format);
-  const int Result = readArguments(Format, Arguments);
+  const int Result = measure(Format, Arguments, false);
   va_end(Arguments);
   return Result;
 }
@@ -140,7 +160,39 @@ int printf(const char *Format, ...) {
 int fprintf(FILE *, const char *Format, ...) {
   va_list Arguments;
   va_start(Arguments, Format);
-  const int Result = readArguments(Format, Arguments);
+  const int Result = measure(Format, Arguments, false);
+  va_end(Arguments);
+  return Result;
+}
+
+int vsnprintf(char *Buffer, size_t Size, const char *Format, va_list Arguments) noexcept {
+  const int Length = measure(Format, Arguments, true);
+  if (Length < 0 || Size == 0) return Length;
+  const size_t Needed = static_cast<size_t>(Length) + 1;
+  if (Needed < Size) Size = Needed;
+  __unfence_write(Buffer, Size, unfence::abi::CallerPoint);
+  va_list Copy;
+  va_copy(Copy, Arguments);
+  formatNatively(Buffer, Size, Format, Copy);
+  va_end(Copy);
+  return Length;
+}
+int vsprintf(char *Buffer, const char *Format, va_list Arguments) noexcept {
+  return vsnprintf(Buffer, ~size_t{0}, Format, Arguments);
+}
+
+int snprintf(char *Buffer, size_t Size, const char *Format, ...) noexcept {
+  va_list Arguments;
+  va_start(Arguments, Format);
+  const int Result = vsnprintf(Buffer, Size, Format, Arguments);
+  va_end(Arguments);
+  return Result;
+}
+
+int sprintf(char *Buffer, const char *Format, ...) noexcept {
+  va_list Arguments;
+  va_start(Arguments, Format);
+  const int Result = vsprintf(Buffer, Format, Arguments);
   va_end(Arguments);
   return Result;
 }
