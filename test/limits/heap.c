@@ -4,7 +4,7 @@
 // RUN: %stops -- -DFREED | FileCheck %s --check-prefix=FREED
 // RUN: %stops -- -DGROWING | FileCheck %s --check-prefix=GROWING
 // RUN: %stops -- -DHUGE | FileCheck %s --check-prefix=HUGE
-// RUN: %stops -- -DWRAPPING | FileCheck %s --check-prefix=WRAPPING
+// RUN: %passes -- -DWRAPPING | FileCheck %s --check-prefix=WRAPPING
 // RUN: %passes --max-heap=100 -- -DRAISED | FileCheck %s --check-prefix=RAISED
 // RUN: %stops -- -DFILL | FileCheck %s --check-prefix=FILL
 // RUN: %fails -- -DOVERFILL | FileCheck %s --check-prefix=OVERFILL
@@ -37,8 +37,8 @@ static void *work(void *arg) {
   // HUGE: heap.c:[[@LINE+1]]:{{.*}}64 MiB; raise --max-heap
   last = malloc(huge);
 #elif defined(WRAPPING)
-  // WRAPPING: heap.c:[[@LINE+1]]:{{.*}}raise --max-heap
-  last = calloc(huge, 4);
+  // WRAPPING: verified
+  if (calloc(huge, 4) != NULL) abort();
 #elif defined(RAISED)
   // RAISED: verified
   last = malloc(80 << 20);

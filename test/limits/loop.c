@@ -33,7 +33,7 @@ static void *work(void *arg) {
   for (;;) shared++;
 #elif defined(FILL)
   // FILL: loop.c:[[@LINE+1]]:{{.*}}raise --max-steps
-  for (;;) memset(block, plain++, sizeof block);
+  for (unsigned long i = 1; i != 0; i++) memset(block, i, sizeof block);
 #elif defined(ATOMIC_FILL)
   // ATOMIC_FILL: loop.c:[[@LINE+1]]:{{.*}}raise --max-heap
   for (;;) memset(block, shared++, sizeof block);

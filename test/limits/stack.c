@@ -9,7 +9,7 @@
 #include <stdatomic.h>
 
 static atomic_int count;
-static void keep(char *bytes) { bytes[0] = 1; }
+static void keep(char *bytes) { bytes[count] = 1; }
 static int descend(int depth) { return depth == 0 ? 0 : descend(depth - 1) + 1; }
 static void announce(void) {
   count++;
