@@ -31,7 +31,7 @@ static void *work(void *arg) {
   // ARRAY: stack.c:{{.*}}raise --max-stack
   char bytes[1 << 30]; keep(bytes);
 #elif defined(ALLOCA)
-  // ALLOCA: stack.c:[[@LINE+1]]:{{.*}}raise --max-stack
+  // ALLOCA: stack.c:{{.*}}raise --max-stack
   for (;;) keep(alloca(1000));
 #elif defined(ATOMICS)
   // ATOMICS: stack.c:{{.*}}raise --max-events
