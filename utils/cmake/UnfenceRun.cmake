@@ -68,7 +68,9 @@ else()
     list(APPEND arguments --fail-on-suggestions)
   endif()
 endif()
+# One variable makes one pipe. With two, CMake would mix the streams in the middle of a line.
 execute_process(COMMAND "${unfence}" ${arguments} ${files} -p "${folder}/${mode}" ${options}
+                OUTPUT_VARIABLE output ERROR_VARIABLE output ECHO_OUTPUT_VARIABLE
                 RESULT_VARIABLE status)
 if(NOT status EQUAL 0)
   message(FATAL_ERROR "unfence ended with status ${status}.")
