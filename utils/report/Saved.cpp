@@ -25,6 +25,7 @@ void writeOptions(JsonWriter &Out, const Findings &Found, const CompileRequest &
   Out.attribute("rebalance", Options.Rebalance);
   Out.textOrNull("filter", Options.Filter);
   Out.attribute("max_spurious", Options.Limit.MaxSpurious);
+  Out.attribute("max_timeouts", Options.Limit.MaxTimeouts);
   Out.attributeArray("targets", [&] {
     for (const TargetId Target : Found.Targets) Out.value(std::string(nameOf(Target)));
   });
