@@ -3,6 +3,7 @@ find_library(Z3_LIBRARY z3 REQUIRED)
 
 add_library(UnfenceChecker STATIC
   Action.cpp
+  Allowance.cpp
   Binder.cpp
   Counterexample.cpp
   Ending.cpp

@@ -2,6 +2,7 @@
 // change no value, so nothing needs to be run.
 #include "checker/Counterexample.h"
 
+#include "checker/Allowance.h"
 #include "checker/Invariant.h"
 #include "checker/Trace.h"
 
@@ -83,6 +84,8 @@ Violation Counterexample::describe(const Assignment &Orders) {
   }
   if (Found)
     Found->Order.forEachEdge([&](unsigned A, unsigned B) { Result.CallOrder.emplace_back(A, B); });
+  if (!Why && Found && Found->What != Finding::Kind::NewHazard && Against.Promise)
+    Result.Allowed = allowanceOf(*Against.Promise, G, Calls, Against.Ops, Found->Order);
 
   const auto IsMentioned = [&](const MemoryObject &Object) {
     const auto Inside = [&](Value Address) {

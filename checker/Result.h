@@ -65,6 +65,8 @@ struct Settings {
   /// --filter: only the checks whose name contains this.
   std::string Filter;
   Limits Limit;
+  /// Raise SIGTRAP in the thread that first violates, for a debugger to catch.
+  bool BreakAtFault = false;
   /// Called many times a second. A returned reason ("interrupted") stops the run.
   std::function<std::optional<std::string>(const Progress &)> Poll;
 };
@@ -127,6 +129,12 @@ struct TraceStep {
   std::optional<unsigned> Call;
   /// Whether the violation is about this very step.
   bool Culprit = false;
+  /// Where the order comes from, unless it is fixed.
+  std::optional<SiteId> Site;
+  /// Of a write: the step whose write it follows in modification order. Unset: the initial value.
+  std::optional<unsigned> Overwrites;
+  /// The releases of other threads that this step is the first of its thread to synchronise with.
+  std::vector<unsigned> Acquired;
 };
 
 /// What a library call returned.
@@ -144,6 +152,14 @@ struct ClientCall {
   Returned Result;
 };
 
+/// Some ways in which a history that the spec rejects could have been right.
+struct Allowance {
+  /// The results are right if the first call of each of these pairs synchronises with the second.
+  std::vector<std::pair<unsigned, unsigned>> HandOvers;
+  /// Otherwise, each of these changes to the results of calls would do.
+  std::vector<std::vector<std::pair<unsigned, Returned>>> Results;
+};
+
 struct Witness;
 
 struct Violation {
@@ -156,6 +172,7 @@ struct Violation {
   /// The client of a library check, and its orderings: `first` returns before `second` starts.
   std::vector<ClientCall> Calls;
   std::vector<std::pair<unsigned, unsigned>> CallOrder;
+  Allowance Allowed;
   /// What it takes to repeat the execution. Null if the violation is about several.
   std::shared_ptr<const Witness> Replay;
 };

@@ -3,7 +3,9 @@
 
 #include "checker/Refinement.h"
 
+#include <algorithm>
 #include <map>
+#include <set>
 
 namespace unfence {
 namespace {
@@ -27,6 +29,8 @@ public:
     StepOf[Id] = Steps.size();
     TraceStep &Step = add(*What, E.Thread, E.Index, Done);
     Step.Order = E.Order;
+    if (E.Ref.isSite()) Step.Site = E.Ref.site();
+    if (acquires(E.Order)) Step.Acquired = releasesAcquiredBy(E);
     if (E.Kind == EventKind::Write) Step.Written = E.Data;
     if (E.Kind == EventKind::Read) setSource(Step, E.Data, E.Source);
   }
@@ -69,6 +73,9 @@ public:
   }
 
   Violation finish(const std::vector<OpInfo> &Ops) {
+    for (const auto &[Id, Step] : StepOf)
+      if (const Event &E = G[Id]; E.Kind == EventKind::Write && E.Slot > 1)
+        Steps[Step].Overwrites = StepOf.at(G.writeAt(E.Location, E.Slot - 1));
     Violation Result;
     Result.Trace = std::move(Steps);
     for (unsigned I = 0; I < Calls.size(); ++I) {
@@ -81,6 +88,30 @@ public:
   }
 
 private:
+  /// Walks back along the release sequences that the event reads, or for a fence the reads before
+  /// it, and leaves out each release that is already known or that another one implies.
+  [[nodiscard]] std::vector<unsigned> releasesAcquiredBy(const Event &E) const {
+    std::set<EventId> Heads;
+    const auto AddHeads = [&](const Event &Read) {
+      for (EventId Id = Read.Kind == EventKind::Read ? Read.Source : NoEvent; Id != NoEvent;) {
+        const Event &Write = G[Id];
+        const EventId Head = releases(Write.Order) ? Id : Write.LastReleaseFence;
+        if (Head != NoEvent && !G[Head].isIn(G[E.Previous].HappensBefore)) Heads.insert(Head);
+        Id = Write.Exclusive ? G[Write.Previous].Source : NoEvent;
+      }
+    };
+    AddHeads(E);
+    for (EventId Id = E.Previous; E.Kind == EventKind::Fence && Id != NoEvent; Id = G[Id].Previous)
+      AddHeads(G[Id]);
+    std::vector<unsigned> Result;
+    for (const EventId Head : Heads)
+      if (std::ranges::none_of(Heads, [&](EventId Other) {
+            return Other != Head && G[Head].isIn(G[Other].HappensBefore);
+          }))
+        Result.push_back(StepOf.at(Head));
+    return Result;
+  }
+
   [[nodiscard]] std::optional<StepKind> kindOf(const Event &E, const Action &Done) const {
     switch (E.Kind) {
     case EventKind::Read:

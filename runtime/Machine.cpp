@@ -16,6 +16,7 @@ Machine::Machine(const abi::Module &Code, const Settings &Options, size_t NumSit
       Interrupted(std::move(Interrupted)), Learned(std::max<size_t>(Code.NumChecks, 1)) {
   require(!Current, "two machines exist");
   Current = this;
+  Run.BreakAtFault = Options.BreakAtFault;
 }
 
 Machine::~Machine() { Current = nullptr; }

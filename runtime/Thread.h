@@ -6,6 +6,7 @@
 #include "runtime/AccessLog.h"
 #include "runtime/Fiber.h"
 
+#include <csignal>
 #include <memory>
 #include <string_view>
 #include <vector>
@@ -69,6 +70,8 @@ struct Thread {
 /// The threads, and which of them is running.
 struct Threads {
   std::array<Thread, MaxThreads> All;
+  /// As in `Settings`, until it has happened.
+  bool BreakAtFault = false;
 
   ThreadId Id{};
   Thread *Self = nullptr;
@@ -102,6 +105,9 @@ struct Threads {
     Scheduler = From;
   }
   [[noreturn]] void stop(ActionKind Kind) {
+    if (Kind == ActionKind::Halt && Why.What == Fault::Kind::Violation &&
+        std::exchange(BreakAtFault, false))
+      (void)std::raise(SIGTRAP);
     Next.Kind = Kind;
     yield();
     __builtin_unreachable();

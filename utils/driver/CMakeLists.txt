@@ -5,7 +5,7 @@ add_library(UnfenceDriver STATIC CompilationDatabase.cpp Console.cpp Options.cpp
 target_link_libraries(UnfenceDriver PUBLIC UnfenceOptions UnfenceReport
                       PRIVATE Boost::program_options)
 
-add_executable(unfence Main.cpp)
+add_executable(unfence Main.cpp Replay.cpp)
 target_link_libraries(unfence PRIVATE UnfenceCompile UnfenceDriver UnfenceEdit UnfenceRuntime)
 set_target_properties(unfence PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${UNFENCE_BIN_DIR})
 add_dependencies(unfence UnfenceSupport)

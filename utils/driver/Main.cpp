@@ -1,12 +1,16 @@
 // The `unfence` command: compiles, runs, reports, and turns the verdict into an exit status.
 #include "utils/driver/Console.h"
 #include "utils/driver/Options.h"
+#include "utils/driver/Replay.h"
 #include "utils/driver/Supervisor.h"
 #include "utils/edit/Edit.h"
+#include "utils/report/Formats.h"
 #include "utils/report/Json.h"
 #include "utils/report/Saved.h"
 #include "utils/report/Strings.h"
 #include "utils/report/Text.h"
+
+#include <set>
 
 using namespace unfence;
 namespace fs = std::filesystem;
@@ -61,6 +65,7 @@ std::string pluginFlags(const fs::path &Prefix) {
 Findings initialFindings(const Command &Given) {
   Findings Found;
   Found.What = Given.What;
+  Found.Replayed = Given.Action == Verb::Replay;
   Found.Options = Given.Options;
   Found.Targets = Given.Targets;
   if (Given.Request.VolatileAsRelaxed)
@@ -74,11 +79,33 @@ Findings initialFindings(const Command &Given) {
   return Found;
 }
 
-/// One run of `check` or `relax`.
+std::optional<UsageError> focusOn(const SitePattern &Pattern, Findings &Found) {
+  std::vector<size_t> Focus;
+  std::set<unsigned> Lines;
+  for (size_t I = 0; I < Found.Program.Sites.size(); ++I) {
+    const SourceLocation &Where = Found.Program.Sites[I].Where;
+    if (Pattern.matches(Where)) Focus.push_back(I);
+    if (Pattern.matchesFile(Where.File)) Lines.insert(Where.Line);
+  }
+  if (!Focus.empty()) {
+    Found.Focus = std::move(Focus);
+    return std::nullopt;
+  }
+  const SourceLocation &Wanted = Pattern.Wanted;
+  std::string Hint =
+      Lines.empty() ? "the input has none in that file" : "that file has them on lines";
+  for (const unsigned Line : Lines)
+    Hint += (Line == *Lines.begin() ? " " : ", ") + std::to_string(Line);
+  return UsageError{"no memory order at " + fileAndLine(Wanted) +
+                    (Wanted.Column == 0 ? "" : ":" + std::to_string(Wanted.Column)) + "; " + Hint};
+}
+
+/// One run of a command that compiles the input.
 class Driver {
 public:
-  Driver(const Command &Given, Console &Terminal)
-      : Given(Given), Terminal(Terminal), Found(initialFindings(Given)) {}
+  Driver(const Command &Given, Console &Terminal, std::optional<Recording> Recorded)
+      : Given(Given), Terminal(Terminal), Recorded(std::move(Recorded)),
+        Found(initialFindings(Given)) {}
 
   int work(Supervision &State, const std::string &WorkDirectory) {
     std::optional<UsageError> Error = explore(State, WorkDirectory);
@@ -120,16 +147,25 @@ private:
     Found.Program = std::move(Program.Info);
     State.enter(Phase::Exploring);
 
-    assignCosts(Found.Program.Sites, Given.Targets);
-    std::vector<Site> Sites;
-    Sites.reserve(Found.Program.Sites.size());
-    for (const SiteInfo &Site : Found.Program.Sites) Sites.push_back(Site.Rules);
     Settings Options = Given.Options;
     Options.Poll = [&](const Progress &Now) -> std::optional<std::string> {
       Terminal.showProgress(Now);
       if (State.stopRequest() == StopRequest::None) return std::nullopt;
       return describe(State.stopRequest());
     };
+    if (Recorded) {
+      Options.BreakAtFault = Given.Debug && isBeingDebugged();
+      const std::string Path =
+          Given.Debug ? detach(Program.SharedObject, WorkDirectory) : Program.SharedObject;
+      return replayAll(*Recorded, Path, Options, Found);
+    }
+    if (Given.Site)
+      if (std::optional<UsageError> Error = focusOn(*Given.Site, Found)) return Error;
+
+    assignCosts(Found.Program.Sites, Given.Targets);
+    std::vector<Site> Sites;
+    Sites.reserve(Found.Program.Sites.size());
+    for (const SiteInfo &Site : Found.Program.Sites) Sites.push_back(Site.Rules);
     auto Ran = run(Program.SharedObject, Given.What, Sites, Options);
     if (const auto *Failure = std::get_if<UsageError>(&Ran)) return *Failure;
     Found.Result = std::move(std::get<Report>(Ran));
@@ -146,13 +182,21 @@ private:
 
   std::optional<UsageError> report(Sources &Files) {
     std::optional<UsageError> Error = printReport(Files);
-    if (Error || Given.SavePath.empty()) return Error;
-    return writeFile(Given.SavePath, renderSaved(Found, Given.Request));
+    const auto Write = [&](const std::string &Path, const auto &Render) {
+      if (!Error && !Path.empty()) Error = writeFile(Path, Render());
+    };
+    Write(Given.SavePath, [&] { return renderSaved(Found, Given.Request); });
+    Write(Given.SaveTracePath, [&] { return renderRecording(Found, Given.Request); });
+    Write(Given.DotPath, [&] { return renderDot(Found); });
+    Write(Given.HtmlPath, [&] { return renderHtml(Found, Files); });
+    return Error;
   }
 
   std::optional<UsageError> printReport(Sources &Files) {
     if (Given.Format == OutputFormat::Json)
       return Terminal.write(Stream::Output, renderJson(Found));
+    if (Given.Format == OutputFormat::Sarif)
+      return Terminal.write(Stream::Output, renderSarif(Found, Files));
     const Stream To = Given.Diff ? Stream::Error : Stream::Output;
     Printer Out(Files, Terminal.hasColour(To));
     printFindings(Out, Found);
@@ -166,6 +210,9 @@ private:
                      (Given.Fix ? "not applied: " : "not in the patch: ") + Skipped.Why);
     if (!Plan.Skipped.empty() && Plan.NumTaken != 0)
       Out.diagnostic({}, Severity::Note, "the other changes are correct without those");
+    if (Given.Diff && Plan.NumTaken > 1 && Found.onlyTogether())
+      Out.diagnostic({}, Severity::Note,
+                     "apply the whole patch: its changes are correct only together");
     if (Given.Fix && Plan.NumTaken + Plan.Skipped.size() != 0)
       Out.line("applied " + grouped(Plan.NumTaken) + " of " +
                counted(Plan.NumTaken + Plan.Skipped.size(), "suggestion") + " to " +
@@ -181,6 +228,7 @@ private:
 
   const Command &Given;
   Console &Terminal;
+  const std::optional<Recording> Recorded;
   Findings Found;
 };
 
@@ -198,8 +246,15 @@ int main(int Count, char **Arguments) {
   Given.Request.Prefix = std::get<fs::path>(Prefix);
   if (Given.Action == Verb::Flags) return inform(Terminal, pluginFlags(Given.Request.Prefix));
 
-  Driver Run(Given, Terminal);
-  const auto Ended = supervise(std::bind_front(&Driver::work, &Run), Given.Timeout);
+  std::optional<Recording> Recorded;
+  if (Given.Action == Verb::Replay) {
+    auto Loaded = loadRecording(Given);
+    if (const auto *Error = std::get_if<UsageError>(&Loaded)) return fail(Terminal, *Error);
+    Recorded = std::move(std::get<Recording>(Loaded));
+  }
+  Driver Run(Given, Terminal, std::move(Recorded));
+  const Work Task = std::bind_front(&Driver::work, &Run);
+  const auto Ended = Given.Debug ? runUnsupervised(Task) : supervise(Task, Given.Timeout);
   if (const auto *Error = std::get_if<UsageError>(&Ended)) return fail(Terminal, *Error);
   if (const auto *End = std::get_if<Abandoned>(&Ended)) return Run.reportAbandoned(*End);
   return std::get<int>(Ended);

@@ -5,6 +5,7 @@
 #include "runtime/AddressSpace.h"
 #include "utils/driver/CompilationDatabase.h"
 #include "utils/report/Findings.h"
+#include "utils/report/Strings.h"
 
 #include <boost/program_options.hpp>
 
@@ -26,14 +27,22 @@ constexpr double MaxSeconds = 1e9;
 
 constexpr const char *Usage = R"(usage: unfence check FILE... [options] [-- compiler flags]
        unfence relax FILE... [options] [-- compiler flags]
+       unfence repair FILE... [options] [-- compiler flags]
+       unfence explain FILE... --site=PATH:LINE [options] [-- compiler flags]
+       unfence replay TRACE [FILE... [-- compiler flags]]
        unfence flags
 
-  check   is the code correct as written?
-  relax   find the cheapest memory orders that keep it correct
-  flags   print the flags that add the plugin to a clang command
+  check    is the code correct as written?
+  relax    find the cheapest memory orders that keep it correct
+  repair   find the cheapest stronger orders and fences that make it correct
+  explain  show what goes wrong if one order is weaker than relax suggests
+  replay   run the executions that --save-trace recorded
+  flags    print the flags that add the plugin to a clang command
 
 FILE is C, C++, .ll or .bc. Together the files hold UNFENCE_CHECKs or a main().
 )";
+
+constexpr const char *Commands = "give 'check', 'relax', 'repair', 'explain', 'replay' or 'flags'";
 
 constexpr const char *ExitStatuses = R"(
 Exit status: 0 verified, 1 violation, 2 bad input or unsupported construct, 3 inconclusive,
@@ -148,7 +157,7 @@ po::options_description checkingOptions(Command &Parsed) {
 }
 
 po::options_description relaxOptions(Command &Parsed) {
-  po::options_description Group("For relax", HelpWidth);
+  po::options_description Group("For relax and repair", HelpWidth);
   auto AcceptTarget = [&](const std::string &Text) {
     const std::optional<TargetId> Target = parseTarget(Text);
     if (!Target) rejectValue("target", Text, "one of " + targetNames() + ", or a triple of one");
@@ -161,9 +170,33 @@ po::options_description relaxOptions(Command &Parsed) {
   Add("diff", po::bool_switch(&Parsed.Diff), "print a patch; the report goes to standard error");
   Add("fix", po::bool_switch(&Parsed.Fix), "edit the files");
   Add("rebalance", po::bool_switch(&Parsed.Options.Rebalance),
-      "also strengthen one order to drop a dearer one");
+      "relax only: also strengthen one order to drop a dearer one");
   Add("fail-on-suggestions", po::bool_switch(&Parsed.FailOnSuggestions),
       "exit with 4 if there is a suggestion");
+  return Group;
+}
+
+SitePattern parseSite(const std::string &Text) {
+  std::string Path = Text;
+  std::vector<unsigned> Numbers;
+  for (size_t Colon = 0; Numbers.size() < 2 && (Colon = Path.rfind(':')) != std::string::npos;) {
+    const std::optional<unsigned> Number = parseNumber(Path.substr(Colon + 1), 1U, UINT32_MAX);
+    if (!Number) break;
+    Numbers.push_back(*Number);
+    Path.erase(Colon);
+  }
+  if (Path.empty() || Numbers.empty()) rejectValue("site", Text, "PATH:LINE or PATH:LINE:COLUMN");
+  return {{Path, Numbers.back(), Numbers.size() == 2 ? Numbers.front() : 0}};
+}
+
+po::options_description reasonOptions(Command &Parsed) {
+  po::options_description Group("For explain and replay", HelpWidth);
+  auto Add = Group.add_options();
+  Add("site",
+      textValue("PATH:LINE", [&](const std::string &Text) { Parsed.Site = parseSite(Text); }),
+      "the orders on this line; :COLUMN may follow");
+  Add("debug", po::bool_switch(&Parsed.Debug),
+      "replay only: stay in one process, and under a debugger stop at the fault");
   return Group;
 }
 
@@ -195,11 +228,15 @@ po::options_description limitOptions(Command &Parsed) {
 po::options_description outputOptions(Command &Parsed) {
   po::options_description Group("Output", HelpWidth);
   auto AcceptFormat = [&](const std::string &Text) {
-    if (Text != "text" && Text != "json") rejectValue("format", Text, "text or json");
-    Parsed.Format = Text == "text" ? OutputFormat::Text : OutputFormat::Json;
+    if (Text == "json")
+      Parsed.Format = OutputFormat::Json;
+    else if (Text == "sarif")
+      Parsed.Format = OutputFormat::Sarif;
+    else if (Text != "text")
+      rejectValue("format", Text, "text, json or sarif");
   };
   auto Add = Group.add_options();
-  Add("format", textValue("text|json", AcceptFormat), "the report's format (default text)");
+  Add("format", textValue("text|json|sarif", AcceptFormat), "the report's format (default text)");
   auto AddFile = [&](const char *Name, std::string &Slot, const char *Meaning) {
     auto Accept = [Name, &Slot](const std::string &Text) {
       if (Text.empty()) rejectValue(Name, Text, "the name of a file");
@@ -208,20 +245,44 @@ po::options_description outputOptions(Command &Parsed) {
     Add(Name, textValue("FILE", Accept), Meaning);
   };
   AddFile("save", Parsed.SavePath, "write the result for the plugins to show or apply");
+  AddFile("save-trace", Parsed.SaveTracePath, "write the counterexamples, for 'unfence replay'");
+  AddFile("dot", Parsed.DotPath, "write the counterexamples as Graphviz graphs");
+  AddFile("html", Parsed.HtmlPath, "write the report as one web page");
   Add("help,h", "print this help");
   Add("version", "print the version");
   return Group;
 }
 
-void rejectConflicts(const Command &Parsed, const po::variables_map &Given) {
+/// The commands that take an option. Empty if all that run something do.
+std::vector<std::string> commandsFor(const std::string &Option) {
+  const auto IsIn = [&](std::initializer_list<std::string_view> Names) {
+    return std::ranges::count(Names, Option) != 0;
+  };
+  if (IsIn({"format", "dot", "html", "timeout", "build-dir"})) return {};
+  if (IsIn({"diff", "fix", "fail-on-suggestions"})) return {"relax", "repair"};
+  if (Option == "target") return {"relax", "repair", "explain"};
+  if (Option == "rebalance") return {"relax", "explain"};
+  if (Option == "site") return {"explain", "replay"};
+  if (Option == "debug") return {"replay"};
+  if (Option == "save") return {"check", "relax", "repair"};
+  return {"check", "relax", "repair", "explain"};
+}
+
+void rejectConflicts(const std::string &Word, const Command &Parsed,
+                     const po::variables_map &Given) {
   auto Has = [&](const char *Name) { return Given.contains(Name) && !Given[Name].defaulted(); };
-  for (const char *Name : {"target", "diff", "fix", "rebalance", "fail-on-suggestions"})
-    if (Has(Name) && Parsed.What == Goal::Check)
-      reject(std::string("--") + Name + " is an option of 'unfence relax'");
+  for (const auto &[Name, Value] : Given)
+    if (const std::vector<std::string> Takers = commandsFor(Name);
+        !Value.defaulted() && !Takers.empty() && std::ranges::count(Takers, Word) == 0)
+      reject("--" + Name + " is an option of 'unfence " + joined(Takers, "', '") + "'");
+  if (Word == "explain" && !Parsed.Site) reject("'unfence explain' needs --site=PATH:LINE");
+  if (Parsed.Debug && Parsed.Timeout) reject("--debug and --timeout exclude each other");
   if (Has("bound") + Has("calls") + Has("budget") > 1)
     reject("give only one of --bound, --calls and --budget");
   if (Parsed.Diff && Parsed.Format != OutputFormat::Text)
-    reject("--diff and --format=json both need standard output; give only one");
+    reject(std::string("--diff and --format=") +
+           (Parsed.Format == OutputFormat::Json ? "json" : "sarif") +
+           " both need standard output; give only one");
   if (Parsed.Fix && Has("filter"))
     reject("--fix needs every check to pass, but --filter skips some; use --diff to see the patch");
 }
@@ -233,10 +294,17 @@ void requireReadable(const std::string &Path) {
     reject("cannot read '" + Path + "': it is not a regular file");
 }
 
+void requireNoOutput(const std::string &Input, const Command &Parsed) {
+  for (const std::string &Output :
+       {Parsed.SavePath, Parsed.SaveTracePath, Parsed.DotPath, Parsed.HtmlPath})
+    if (std::error_code Ignored; std::filesystem::equivalent(Input, Output, Ignored))
+      reject("'" + Output + "' is an input, and would be overwritten");
+}
+
 std::variant<Command, Information, UsageError> parse(const std::vector<std::string> &Arguments) {
   Command Parsed;
   po::options_description All(HelpWidth);
-  All.add(checkingOptions(Parsed)).add(relaxOptions(Parsed));
+  All.add(checkingOptions(Parsed)).add(relaxOptions(Parsed)).add(reasonOptions(Parsed));
   All.add(limitOptions(Parsed)).add(outputOptions(Parsed));
 
   // An abbreviation that works today would become ambiguous with the next option.
@@ -258,24 +326,37 @@ std::variant<Command, Information, UsageError> parse(const std::vector<std::stri
 
   const std::vector<std::string> Words =
       po::collect_unrecognized(Tokens.options, po::include_positional);
-  if (Words.empty()) reject("no command: give 'check' or 'relax', or --help");
-  if (Words[0] == "flags") {
+  if (Words.empty()) reject(std::string("no command: ") + Commands + ", or --help");
+  const std::string &Word = Words[0];
+  if (Word == "flags") {
     if (Arguments.size() > 1) reject("'unfence flags' takes no argument");
     Parsed.Action = Verb::Flags;
     return Parsed;
   }
-  if (Words[0] != "check" && Words[0] != "relax")
-    reject("unknown command '" + Words[0] + "': give 'check' or 'relax'");
-  Parsed.What = Words[0] == "check" ? Goal::Check : Goal::Relax;
-  rejectConflicts(Parsed, Given);
+  if (Word == "relax" || Word == "explain")
+    Parsed.What = Goal::Relax;
+  else if (Word == "repair")
+    Parsed.What = Goal::Repair;
+  else if (Word == "replay")
+    Parsed.Action = Verb::Replay;
+  else if (Word != "check")
+    reject("unknown command '" + Word + "': " + Commands);
+  rejectConflicts(Word, Parsed, Given);
   if (Parsed.Targets.empty()) Parsed.Targets = defaultTargets();
+  Parsed.Request.OfferFences = Parsed.What == Goal::Repair;
 
-  if (Words.size() == 1) reject("no input file");
+  if (Words.size() == 1) reject(Word == "replay" ? "no trace file" : "no input file");
   std::vector<InputFile> &Inputs = Parsed.Request.Inputs;
   for (auto Path = Words.begin() + 1; Path != Words.end(); ++Path) {
     requireReadable(*Path);
-    Inputs.push_back({*Path, {}});
+    requireNoOutput(*Path, Parsed);
+    if (Word == "replay" && Parsed.TracePath.empty())
+      Parsed.TracePath = *Path;
+    else
+      Inputs.push_back({*Path, {}});
   }
+  if (Inputs.empty() && (Given.contains("build-dir") || Dashes != Arguments.end()))
+    reject("to replay with other compiler flags, name the source files after the trace");
   if (Given.contains("build-dir"))
     if (auto Error = takeFlagsFromDatabase(Given["build-dir"].as<std::string>(), Inputs))
       return *Error;
@@ -286,6 +367,17 @@ std::variant<Command, Information, UsageError> parse(const std::vector<std::stri
 }
 
 } // namespace
+
+bool SitePattern::matchesFile(const std::string &File) const {
+  std::error_code Ignored;
+  return ("/" + File).ends_with("/" + Wanted.File) ||
+         std::filesystem::equivalent(File, Wanted.File, Ignored);
+}
+
+bool SitePattern::matches(const SourceLocation &Where) const {
+  return Where.Line == Wanted.Line && (Wanted.Column == 0 || Where.Column == Wanted.Column) &&
+         matchesFile(Where.File);
+}
 
 std::variant<Command, Information, UsageError>
 parseCommandLine(const std::vector<std::string> &Arguments) {

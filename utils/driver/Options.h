@@ -10,9 +10,18 @@
 
 namespace unfence {
 
-enum class OutputFormat : uint8_t { Text, Json };
+enum class OutputFormat : uint8_t { Text, Json, Sarif };
 
-enum class Verb : uint8_t { Run, Flags };
+enum class Verb : uint8_t { Run, Replay, Flags };
+
+/// `--site=PATH:LINE[:COLUMN]`.
+struct SitePattern {
+  SourceLocation Wanted;
+
+  /// The path may be any name of the file, or its last components.
+  bool matchesFile(const std::string &File) const;
+  bool matches(const SourceLocation &Where) const;
+};
 
 struct Command {
   Verb Action = Verb::Run;
@@ -24,7 +33,12 @@ struct Command {
   OutputFormat Format = OutputFormat::Text;
   bool Diff = false, Fix = false, FailOnSuggestions = false;
   /// The files to write besides the report. Empty if not asked for.
-  std::string SavePath;
+  std::string SavePath, SaveTracePath, DotPath, HtmlPath;
+  /// With `Verb::Run`, this makes the command `explain`.
+  std::optional<SitePattern> Site;
+  /// Of `replay`.
+  std::string TracePath;
+  bool Debug = false;
   std::optional<std::chrono::duration<double>> Timeout;
 };
 

@@ -48,6 +48,15 @@ public:
   const std::string Path;
 };
 
+std::variant<std::string, UsageError> makeFolder() {
+  const char *Given = std::getenv("TMPDIR");
+  const std::string Base = Given && *Given ? Given : "/tmp";
+  std::error_code Ignored;
+  std::string Name = std::filesystem::absolute(Base, Ignored) / "unfence-XXXXXX";
+  if (!mkdtemp(Name.data())) return systemError("create a folder in '" + Base + "' (see TMPDIR)");
+  return Name;
+}
+
 [[noreturn]] void runWorker(const Work &Task, Supervision &State, const std::string &Directory,
                             pid_t Parent, const sigset_t &Mask) {
   setpgid(0, 0);
@@ -173,12 +182,9 @@ supervise(const Work &Task, std::optional<std::chrono::duration<double>> Timeout
   // A compiler that outlives the worker becomes our child, so we can wait until it is gone.
   prctl(PR_SET_CHILD_SUBREAPER, 1);
 
-  const char *Given = std::getenv("TMPDIR");
-  const std::string Base = Given && *Given ? Given : "/tmp";
-  std::error_code Ignored;
-  std::string Name = std::filesystem::absolute(Base, Ignored) / "unfence-XXXXXX";
-  if (!mkdtemp(Name.data())) return systemError("create a folder in '" + Base + "' (see TMPDIR)");
-  const TemporaryDirectory Directory(Name);
+  const auto Name = makeFolder();
+  if (const auto *Error = std::get_if<UsageError>(&Name)) return *Error;
+  const TemporaryDirectory Directory(std::get<std::string>(Name));
 
   void *Shared =
       mmap(nullptr, sizeof(Supervision), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
@@ -190,6 +196,14 @@ supervise(const Work &Task, std::optional<std::chrono::duration<double>> Timeout
   if (Worker == 0) runWorker(Task, State, Directory.Path, Parent, OldMask);
   setpgid(Worker, Worker);
   return Supervisor(State, Worker, Deadline).wait(Signals);
+}
+
+std::variant<int, Abandoned, UsageError> runUnsupervised(const Work &Task) {
+  const auto Name = makeFolder();
+  if (const auto *Error = std::get_if<UsageError>(&Name)) return *Error;
+  const TemporaryDirectory Directory(std::get<std::string>(Name));
+  Supervision State;
+  return Task(State, Directory.Path);
 }
 
 } // namespace unfence

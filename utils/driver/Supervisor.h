@@ -48,6 +48,9 @@ using Work = std::function<int(Supervision &, const std::string &WorkDirectory)>
 [[nodiscard]] std::variant<int, Abandoned, UsageError>
 supervise(const Work &Task, std::optional<std::chrono::duration<double>> Timeout);
 
+/// In this very process, for a debugger.
+[[nodiscard]] std::variant<int, Abandoned, UsageError> runUnsupervised(const Work &Task);
+
 } // namespace unfence
 
 #endif

@@ -1,6 +1,7 @@
 add_library(UnfenceReport STATIC
-  Counterexample.cpp Findings.cpp Json.cpp Printer.cpp Saved.cpp Sources.cpp Strings.cpp Text.cpp
-  Trace.cpp Wording.cpp)
+  Counterexample.cpp Dot.cpp Findings.cpp Html.cpp HtmlAssets.cpp HtmlDrawing.cpp Json.cpp
+  Printer.cpp Recording.cpp Relevance.cpp Sarif.cpp Saved.cpp Sources.cpp Strings.cpp Text.cpp
+  Trace.cpp Why.cpp Wording.cpp)
 set_property(SOURCE Findings.cpp PROPERTY COMPILE_DEFINITIONS UNFENCE_VERSION="${PROJECT_VERSION}")
 target_include_directories(UnfenceReport SYSTEM PUBLIC ${LLVM_INCLUDE_DIRS})
 target_link_libraries(UnfenceReport PUBLIC UnfenceOptions UnfenceCosts UnfenceRecords LLVM)

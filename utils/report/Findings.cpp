@@ -11,8 +11,23 @@ bool Findings::onlyTogether() const {
 
 std::vector<size_t> Findings::listedSites() const {
   std::vector<size_t> Listed;
-  for (size_t I = 0; I < Program.Sites.size(); ++I) Listed.push_back(I);
+  for (size_t I = 0; I < Program.Sites.size(); ++I)
+    if (!Program.Sites[I].Offered || suggested(I) != MemoryOrder::Relaxed) Listed.push_back(I);
   return Listed;
+}
+
+std::vector<Exhibit> Findings::exhibits() const {
+  std::vector<Exhibit> All;
+  for (const CheckResult &Check : Result.Checks)
+    if (Check.Failure) All.push_back({&*Check.Failure});
+  for (const size_t Site : Focus ? *Focus : listedSites())
+    for (const unfence::Reason &Why : reasons(Site)) All.push_back({&Why.Failure, Site, &Why});
+  return All;
+}
+
+std::span<const Reason> Findings::reasons(size_t Site) const {
+  if (Result.Outcome != Verdict::Verified || Site >= Result.Sites.size()) return {};
+  return Result.Sites[Site].Reasons;
 }
 
 MemoryOrder Findings::suggested(size_t Site) const {

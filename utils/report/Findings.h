@@ -12,6 +12,14 @@
 
 namespace unfence {
 
+/// An execution that a report shows.
+struct Exhibit {
+  const Violation *Failure = nullptr;
+  /// If it is why an order is needed: which order, and the reason.
+  size_t Site = 0;
+  const Reason *Why = nullptr;
+};
+
 struct Findings {
   Goal What = Goal::Check;
   Settings Options;
@@ -22,16 +30,24 @@ struct Findings {
   Report Result;
   /// Why the command ended early, where no single check says so.
   std::string Reason;
+  /// Of `replay`: how this run differs from the recorded one, or from the code as written.
+  std::vector<std::string> Notes;
+  bool Replayed = false;
+  /// Of `explain`: the sites that were asked about.
+  std::optional<std::vector<size_t>> Focus;
 
   /// Whether other orders were looked for.
   bool searched() const { return What != Goal::Check; }
   /// Whether some order gets stronger. A part of such an answer is not known to be correct.
   bool onlyTogether() const;
-  /// The sites that reports show.
+  /// The sites that reports show: all but the fences that were offered and not taken.
   std::vector<size_t> listedSites() const;
+  /// The violations, or else the reasons, of the sites in focus if there is one.
+  std::vector<Exhibit> exhibits() const;
   /// As written, unless everything was verified.
   MemoryOrder suggested(size_t Site) const;
   bool exercised(size_t Site) const;
+  std::span<const unfence::Reason> reasons(size_t Site) const;
   const PointInfo &point(PointId Id) const;
   /// The innermost frame in the user's code, or an empty one.
   const Frame &frame(PointId Id) const;

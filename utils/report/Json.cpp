@@ -3,6 +3,9 @@
 
 #include "utils/report/JsonWriter.h"
 #include "utils/report/Trace.h"
+#include "utils/report/Why.h"
+
+#include <algorithm>
 
 namespace unfence {
 
@@ -17,9 +20,12 @@ public:
     Out.text("verdict", nameOf(Found.Result.Outcome));
     Out.text("model", nameOf(Found.Options.MemoryModel));
     Out.textOrNull("reason", Found.Reason);
+    Out.texts("notes", Found.Notes);
     Out.objects("checks", Found.Result.Checks, [&](const CheckResult &Check) { check(Check); });
     Out.objects("sites", Found.listedSites(), [&](size_t Index) { site(Index); });
     if (!Found.searched()) return;
+    Out.attribute("together", Found.onlyTogether());
+    Out.attribute("beyond_repair", Found.Result.BeyondRepair);
     Out.attribute("counterexamples", Found.Result.Counterexamples);
     Out.objects("costs", Found.Targets, [&](TargetId Target) {
       const CostTotal Total = totalCost(Found, Target);
@@ -38,8 +44,24 @@ private:
     Out.text("suggested", nameOf(Found.suggested(Index)));
     Out.attribute("exercised", Found.exercised(Index));
     Out.textOrNull("object", Site.Object);
+    Out.attribute("tracked", !Site.Untracked);
+    Out.attribute("inserted", Site.Offered);
     Out.attribute("pinned", Site.Rules.Pinned);
     Out.textOrNull("obstacle", Site.Obstacle);
+    Out.objects("reasons", Found.reasons(Index), [&](const Reason &Why) {
+      const Exhibit Shown{&Why.Failure, Index, &Why};
+      Out.text("weakened", nameOf(Why.Weakened));
+      Out.text("check", Why.Check);
+      Out.text("kind", kindOf(Shown));
+      Out.text("message", headlineOf(Found, Shown));
+      Out.objects("partners", Why.Partners, [&](SiteId Partner) {
+        Out.location(Found.Program.Sites[indexOf(Partner)].Where);
+      });
+      if (Found.Focus && std::ranges::count(*Found.Focus, Index) != 0)
+        Out.attributeObject("violation", [&] { violation(Why.Failure); });
+      else
+        Out.attribute("violation", nullptr);
+    });
   }
 
   void check(const CheckResult &Check) {
@@ -56,6 +78,13 @@ private:
       Out.text("message", Risk.Message);
       Out.locationOrNull("read", Found.frame(Risk.Read).Where);
       Out.locationOrNull("write", Found.frame(Risk.Write).Where);
+    });
+    Out.objects("outcomes", Check.Outcomes, [&](const ObservedOutcome &Outcome) {
+      Out.objects("values", Outcome.Values, [&](const auto &Observed) {
+        Out.text("label", Observed.first);
+        Out.attribute("value", Observed.second);
+      });
+      Out.attribute("executions", Outcome.Executions);
     });
     if (!Check.Failure) return Out.attribute("violation", nullptr);
     Out.attributeObject("violation", [&] { violation(*Check.Failure); });
@@ -75,6 +104,7 @@ private:
       Out.attribute("returns", Edge.first);
       Out.attribute("starts", Edge.second);
     });
+    Out.texts("allowed", describeAllowance(Failure));
     const DescribedTrace Trace = describeTrace(Found, Failure);
     Out.objects("trace", Trace.Steps, [&](const DescribedStep &Entry) { step(Entry); });
     Out.objects("objects", Trace.Objects, [&](const DescribedObject &Object) {
@@ -93,6 +123,9 @@ private:
     Out.textOrNull("read", Entry.Read);
     Out.attribute("reads_from", Entry.Step->Source);
     Out.textOrNull("written", Entry.Written);
+    Out.attribute("overwrites", Entry.Step->Overwrites);
+    Out.attribute("acquires", llvm::json::Array(Entry.Step->Acquired));
+    Out.attribute("matters", Entry.Matters);
     Out.attribute("culprit", Entry.Step->Culprit);
     Out.textOrNull("function", Entry.Place.Function);
     Out.locationOrNull("location", Entry.Place.Where);

@@ -2,6 +2,7 @@
 #include "utils/report/Text.h"
 
 #include "utils/report/Strings.h"
+#include "utils/report/Why.h"
 #include "utils/report/Wording.h"
 
 #include <algorithm>
@@ -68,18 +69,22 @@ void printUntouched(Printer &Out, const Findings &Found, bool HasSuggestions) {
   LineList Unexercised;
   std::map<std::string, LineList> Pinned;
   const std::vector<SiteInfo> &Sites = Found.Program.Sites;
-  for (size_t I = 0; I < Sites.size(); ++I) {
+  for (const size_t I : Found.listedSites()) {
     const SiteInfo &Site = Sites[I];
-    if (!Found.exercised(I))
+    if (Site.Untracked) {
+      if (Found.searched()) Pinned[Site.Obstacle].add(Site.Where);
+    } else if (!Found.exercised(I)) {
       Unexercised.add(Site.Where);
-    else if (Found.searched() && Site.Rules.Pinned)
+    } else if (Found.searched() && Site.Rules.Pinned) {
       Pinned[Site.Obstacle].add(Site.Where);
+    }
   }
   for (const auto &[Obstacle, Lines] : Pinned)
     Lines.print(Out, "left as written" + (Obstacle.empty() ? "" : ", because " + Obstacle));
   std::string Why = "not exercised while another thread was alive";
   if (Found.searched()) Why += ", so left as written";
-  if (HasSuggestions) Why += "; that code may rely on the orders weakened above";
+  if (HasSuggestions && Found.What == Goal::Relax)
+    Why += "; that code may rely on the orders weakened above";
   Unexercised.print(Out, Why);
 }
 
@@ -110,6 +115,13 @@ void printVerdict(Printer &Out, const Findings &Found, const CheckResult &Check)
   Out.line("  " + describeScope(Found, Check));
   for (const std::string &Assumption : Found.assumptionsOf(Check))
     Out.line("  assuming: " + Assumption);
+  for (const ObservedOutcome &Outcome : Check.Outcomes) {
+    std::string Values;
+    for (const auto &[Label, Number] : Outcome.Values)
+      Values += " " + Label + "=" + std::to_string(Number);
+    Out.line("  outcome:" + (Values.empty() ? " nothing observed" : Values) + ", " +
+             counted(Outcome.Executions, "execution"));
+  }
   if (!Check.Hazards.empty())
     Out.line("  " + counted(Check.Hazards.size(), "load-buffering hazard") + " noted above");
   if (!Check.Reason.empty())
@@ -118,8 +130,8 @@ void printVerdict(Printer &Out, const Findings &Found, const CheckResult &Check)
 }
 
 void printSavings(Printer &Out, const Findings &Found, size_t NumSuggestions) {
-  if (NumSuggestions == 0) return Out.line("no order can be weakened", Style::Bold);
-  Out.line(counted(NumSuggestions, "operation") + " can be weakened", Style::Bold);
+  Out.line(describeChanges(Found, NumSuggestions), Style::Bold);
+  if (NumSuggestions == 0) return;
   std::vector<std::string> Totals;
   for (TargetId Target : Found.Targets) {
     const CostTotal Total = totalCost(Found, Target);
@@ -129,17 +141,63 @@ void printSavings(Printer &Out, const Findings &Found, size_t NumSuggestions) {
   printList(Out, "  cost: ", Totals, ',');
 }
 
+void printReasons(Printer &Out, const Findings &Found) {
+  Out.gap();
+  for (const size_t Site : Found.listedSites()) {
+    const SiteInfo &Info = Found.Program.Sites[Site];
+    for (const Reason &Why : Found.reasons(Site))
+      Out.diagnostic(Info.Where, Severity::Note, headlineOf(Found, {&Why.Failure, Site, &Why}));
+    const MemoryOrder Floor = Found.What == Goal::Relax ? MemoryOrder::Relaxed : Info.Rules.Written;
+    if (Found.reasons(Site).empty() && Found.suggested(Site) != Floor && Found.exercised(Site) &&
+        !Info.Rules.Pinned)
+      Out.diagnostic(Info.Where, Severity::Note, excuseFor(Found, Site));
+  }
+}
+
+void printExplanation(Printer &Out, const Findings &Found, size_t Site) {
+  const SourceLocation &Where = Found.Program.Sites[Site].Where;
+  if (Found.reasons(Site).empty()) {
+    Out.gap();
+    Out.diagnostic(Where, Severity::Note, excuseFor(Found, Site));
+    Out.excerpt(Where);
+  }
+  for (const Reason &Why : Found.reasons(Site)) {
+    const Exhibit Shown{&Why.Failure, Site, &Why};
+    Out.gap();
+    Out.diagnostic(Where, Severity::Note, headlineOf(Found, Shown));
+    Out.excerpt(Where);
+    Out.diagnostic({}, Severity::Note,
+                   "check '" + Why.Check + "' with this order " +
+                       std::string(nameOf(Why.Weakened)) + ", and every other as suggested:");
+    printViolation(Out, Found, Shown);
+  }
+}
+
+void printFailure(Printer &Out, const Findings &Found, const Violation &Failure) {
+  printViolation(Out, Found, {&Failure});
+  if (!Found.Result.BeyondRepair) return;
+  for (const std::string &Line : describeBeyondRepair(Found, Failure))
+    Out.diagnostic({}, Severity::Note, Line);
+}
+
 } // namespace
 
 void printFindings(Printer &Out, const Findings &Found) {
   const Report &Result = Found.Result;
   const bool Verified = Result.Outcome == Verdict::Verified;
   const std::vector<Suggestion> Changes = suggestionsOf(Found);
+  if (Verified && Found.Focus) {
+    for (const size_t Site : *Found.Focus) printExplanation(Out, Found, Site);
+    Out.gap();
+    for (const CheckResult &Check : Result.Checks) printVerdict(Out, Found, Check);
+    return;
+  }
   for (const Suggestion &Change : Changes) printSuggestion(Out, Found, Change);
+  if (Verified && Found.searched()) printReasons(Out, Found);
 
   for (const CheckResult &Check : Result.Checks) {
     Out.gap();
-    if (Check.Failure) printViolation(Out, Found, *Check.Failure);
+    if (Check.Failure) printFailure(Out, Found, *Check.Failure);
     if (const SourceLocation &Where = Found.frame(Check.ReasonPoint).Where; !Where.File.empty()) {
       Out.diagnostic(Where,
                      Check.Outcome == Verdict::Unsupported ? Severity::Error : Severity::Note,
@@ -151,6 +209,7 @@ void printFindings(Printer &Out, const Findings &Found) {
   if (Verified) printUntouched(Out, Found, !Changes.empty());
 
   Out.gap();
+  for (const std::string &Note : Found.Notes) Out.diagnostic({}, Severity::Note, Note);
   if (Verified && Found.searched()) printSavings(Out, Found, Changes.size());
   for (const CheckResult &Check : Result.Checks) printVerdict(Out, Found, Check);
   // The last verdict on the screen is never better than the exit status.

@@ -11,7 +11,7 @@ namespace unfence {
 void printFindings(Printer &Out, const Findings &Found);
 
 /// The error, the client and the execution.
-void printViolation(Printer &Out, const Findings &Found, const Violation &Failure);
+void printViolation(Printer &Out, const Findings &Found, const Exhibit &Shown);
 
 } // namespace unfence
 

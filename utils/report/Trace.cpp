@@ -1,6 +1,7 @@
 // Names the addresses and values of a trace after the variables and blocks they belong to.
 #include "utils/report/Trace.h"
 
+#include "utils/report/Relevance.h"
 #include "utils/report/Strings.h"
 
 #include <algorithm>
@@ -73,8 +74,15 @@ public:
     }
   }
 
-  /// The source's name, and where it lies if the trace has other locations of that name.
-  std::string location(uint64_t Address) {
+  /// The field or element of a global. Else the source's name, and where it lies if the trace has
+  /// other locations of that name.
+  std::string location(uint64_t Address, uint64_t Size) {
+    if (const MemoryObject *Object = objectAt(Address);
+        Object && Object->Where == MemoryObject::Kind::Global && label(*Object) == Object->Name)
+      if (std::string Path =
+              Found.Program.nameInGlobal(Object->Name, Address - Object->Address, Size);
+          !Path.empty())
+        return Path;
     const auto Named = SourceNames.find(Address);
     if (Named == SourceNames.end()) return place(Address);
     const std::string &Name = Named->second;
@@ -105,7 +113,7 @@ public:
     return Step.Size == 4 ? std::to_string(static_cast<int32_t>(Low)) : std::to_string(Low);
   }
 
-  std::vector<DescribedObject> takeObjects() { return std::move(Described); }
+  const std::vector<DescribedObject> &objects() const { return Described; }
 
 private:
   static constexpr uint64_t NullPage = 4096;
@@ -181,24 +189,98 @@ private:
 
 } // namespace
 
-DescribedTrace describeTrace(const Findings &Found, const Violation &Failure) {
+DescribedTrace describeTrace(const Findings &Found, const Violation &Failure,
+                             std::span<const SiteId> About) {
+  const std::vector<bool> Matters = stepsThatMatter(Failure.Trace, About);
   Namer Names(Found, Failure);
   DescribedTrace Trace;
-  for (const TraceStep &Step : Failure.Trace) {
-    const StepTraits Traits = traitsOf(Step.What);
-    DescribedStep &Entry = Trace.Steps.emplace_back();
-    Entry.Step = &Step;
-    Entry.Action = Traits.Action;
-    Entry.Place = Found.frame(Step.Point);
-    if (Traits.HasOrder) Entry.Order = nameOf(Step.Order);
-    if (namesThread(Step.What)) Entry.Object = nameOf(Step.Other);
-    if (namesBlock(Step.What)) Entry.Object = Names.block(Step.Address);
-    if (namesLocation(Step.What)) Entry.Object = Names.location(Step.Address);
-    if (Traits.Reads) Entry.Read = Names.value(Step, Step.Read);
-    if (Traits.Writes) Entry.Written = Names.value(Step, Step.Written);
+  Trace.Steps.resize(Failure.Trace.size());
+  Trace.IsRace = Failure.Kind == ViolationKind::DataRace;
+  size_t NumMentioned = 0;
+  // Blocks are numbered as they are met, so the steps that are shown go first.
+  for (const bool Shown : {true, false}) {
+    if (!Shown) NumMentioned = Names.objects().size();
+    for (size_t I = 0; I < Matters.size(); ++I) {
+      if (Matters[I] != Shown) continue;
+      const TraceStep &Step = Failure.Trace[I];
+      const StepTraits Traits = traitsOf(Step.What);
+      DescribedStep &Entry = Trace.Steps[I];
+      Entry.Step = &Step;
+      Entry.Matters = Shown;
+      Entry.Action = Traits.Action;
+      Entry.Place = Found.frame(Step.Point);
+      if (Traits.HasOrder) Entry.Order = nameOf(Step.Order);
+      if (namesThread(Step.What)) Entry.Object = nameOf(Step.Other);
+      if (namesBlock(Step.What)) Entry.Object = Names.block(Step.Address);
+      if (namesLocation(Step.What)) Entry.Object = Names.location(Step.Address, Step.Size);
+      if (Traits.Reads) Entry.Read = Names.value(Step, Step.Read);
+      if (Traits.Writes) Entry.Written = Names.value(Step, Step.Written);
+    }
   }
-  Trace.Objects = Names.takeObjects();
+  Trace.Objects = Names.objects();
+  for (size_t I = NumMentioned; I < Trace.Objects.size(); ++I) Trace.Objects[I].Matters = false;
   return Trace;
+}
+
+DescribedTrace describeTrace(const Findings &Found, const Exhibit &Shown) {
+  std::vector<SiteId> About;
+  if (Shown.Why) (About = Shown.Why->Partners).push_back(SiteId(Shown.Site));
+  return describeTrace(Found, *Shown.Failure, About);
+}
+
+std::vector<Arrow> arrowsOf(const DescribedTrace &Trace) {
+  std::vector<Arrow> Arrows;
+  std::optional<size_t> Culprit;
+  for (size_t To = 0; To < Trace.Steps.size(); ++To) {
+    if (!Trace.Steps[To].Matters) continue;
+    const TraceStep &Step = *Trace.Steps[To].Step;
+    const auto Add = [&](Arrow::Kind What, size_t From) {
+      if (Trace.Steps.at(From).Matters && Trace.Steps[From].Step->Thread != Step.Thread)
+        Arrows.push_back({What, From, To});
+    };
+    for (const unsigned Release : Step.Acquired) Add(Arrow::Kind::Synchronises, Release);
+    if (Step.Source && std::ranges::count(Step.Acquired, *Step.Source) == 0)
+      Add(Arrow::Kind::ReadsFrom, *Step.Source);
+    if (Step.Overwrites && Step.Overwrites != Step.Source)
+      Add(Arrow::Kind::Modification, *Step.Overwrites);
+    if (Step.Culprit && Trace.IsRace && Culprit) Add(Arrow::Kind::Race, *Culprit);
+    if (Step.Culprit) Culprit = To;
+  }
+  return Arrows;
+}
+
+std::string DescribedStep::heading() const {
+  return std::string(Action) + (Order.empty() ? "" : " ") + std::string(Order);
+}
+
+std::string DescribedStep::effect() const {
+  const auto Numbered = [](unsigned Index) { return "#" + std::to_string(Index + 1); };
+  std::vector<std::string> Parts;
+  if (!Read.empty())
+    Parts.push_back("reads " + Read +
+                    (Step->Source ? " from " + Numbered(*Step->Source) : " (initial)"));
+  if (!Written.empty())
+    Parts.push_back(
+        "writes " + Written +
+        (Read.empty() && Step->Overwrites ? " over " + Numbered(*Step->Overwrites) : ""));
+  for (const unsigned Release : Step->Acquired) Parts.push_back("acquires " + Numbered(Release));
+  return joined(Parts, ", ");
+}
+
+std::string shortPlace(SourceLocation Where, const DescribedTrace &Trace) {
+  auto NameOf = [](std::string_view Path) { return Path.substr(Path.rfind('/') + 1); };
+  auto Clashes = [&](const SourceLocation &Other) {
+    return Other.File != Where.File && NameOf(Other.File) == NameOf(Where.File);
+  };
+  if (std::ranges::none_of(Trace.Steps, Clashes, [](const auto &S) { return S.Place.Where; }) &&
+      std::ranges::none_of(Trace.Objects, Clashes, &DescribedObject::Origin))
+    Where.File = std::string(NameOf(Where.File));
+  return fileAndLine(Where);
+}
+
+std::string describeObject(const DescribedObject &Object, const DescribedTrace &Trace) {
+  return Object.Name + " is " + Object.Description +
+         (Object.Origin.File.empty() ? "" : " at " + shortPlace(Object.Origin, Trace));
 }
 
 std::string nameOf(ThreadId Thread) {
@@ -207,6 +289,23 @@ std::string nameOf(ThreadId Thread) {
 
 std::string describeCall(const ClientCall &Call) {
   return Call.Op + "(" + (Call.Argument ? std::to_string(*Call.Argument) : "") + ")";
+}
+
+std::string identify(const std::vector<ClientCall> &Calls, unsigned Index) {
+  const ClientCall &Call = Calls.at(Index);
+  auto IsTwin = [&](const ClientCall &Other) {
+    return Other.Thread == Call.Thread && Other.Op == Call.Op && Other.Argument == Call.Argument;
+  };
+  std::string Text = nameOf(Call.Thread) + " " + describeCall(Call);
+  if (std::ranges::count_if(Calls, IsTwin) == 1) return Text;
+  return Text + " no. " +
+         std::to_string(std::count_if(Calls.begin(), Calls.begin() + Index, IsTwin) + 1);
+}
+
+std::string describeOutcome(const ClientCall &Call) {
+  if (Call.Result.What == Returned::Kind::Pending) return describeCall(Call) + " has not returned";
+  if (Call.Result.What == Returned::Kind::Nothing) return describeCall(Call);
+  return describeCall(Call) + " → " + describeResult(Call.Result);
 }
 
 std::string describeResult(const Returned &Result) {

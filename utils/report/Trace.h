@@ -15,6 +15,13 @@ struct DescribedStep {
   std::string Object;
   std::string Read, Written;
   Frame Place;
+  /// False if the failure can be understood without this step.
+  bool Matters = true;
+
+  /// `load acquire`.
+  std::string heading() const;
+  /// `reads 1 from #4, writes 2`.
+  std::string effect() const;
 };
 
 /// A heap block, stack frame or thread-local storage that the steps mention.
@@ -22,20 +29,47 @@ struct DescribedObject {
   std::string Name;        ///< `heap1`.
   std::string Description; ///< `16 bytes allocated by T1`.
   SourceLocation Origin;
+  /// Whether a step that matters mentions it.
+  bool Matters = true;
 };
 
 struct DescribedTrace {
   /// Parallel to `Violation::Trace`, into which they point.
   std::vector<DescribedStep> Steps;
   std::vector<DescribedObject> Objects;
+  /// Whether its two culprits race.
+  bool IsRace = false;
 };
 
-DescribedTrace describeTrace(const Findings &Found, const Violation &Failure);
+/// The steps of the sites in `About` always matter.
+DescribedTrace describeTrace(const Findings &Found, const Violation &Failure,
+                             std::span<const SiteId> About = {});
+DescribedTrace describeTrace(const Findings &Found, const Exhibit &Shown);
+
+/// An edge between two steps that matter, other than program order.
+struct Arrow {
+  enum class Kind : uint8_t { ReadsFrom, Synchronises, Modification, Race };
+  Kind What = Kind::ReadsFrom;
+  size_t From = 0, To = 0;
+};
+
+/// Leaves out the edges that program order or another edge implies.
+std::vector<Arrow> arrowsOf(const DescribedTrace &Trace);
+
+/// `file:line` without the folder, unless the trace has two files of that name.
+std::string shortPlace(SourceLocation Where, const DescribedTrace &Trace);
+
+/// `heap1 is 16 bytes allocated by T1 at stack.h:16`.
+std::string describeObject(const DescribedObject &Object, const DescribedTrace &Trace);
 
 /// `main`, `T1`.
 std::string nameOf(ThreadId Thread);
 /// `push(1)`.
 std::string describeCall(const ClientCall &Call);
+/// `T1 push(1)`: tells the call from every other call of the client.
+std::string identify(const std::vector<ClientCall> &Calls, unsigned Index);
+/// `push(1)`, `pop() → 1`, `pop() has not returned`.
+std::string describeOutcome(const ClientCall &Call);
 /// `3`, `true`, `empty`; `void` for a call without a result, `pending` if it did not return.
 std::string describeResult(const Returned &Result);
 

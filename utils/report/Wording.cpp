@@ -17,8 +17,7 @@ std::string describeSuggestion(const Findings &Found, const Suggestion &Change) 
   const std::string From(nameOf(Change.From.Order)), To(nameOf(Change.To.Order));
   if (Site.Rules.Op == Operation::Fence && Change.To.Order == MemoryOrder::Relaxed)
     return "this " + From + " fence can go";
-  if (Site.Rules.Op == Operation::Fence && Change.From.Order == MemoryOrder::Relaxed)
-    return (To.starts_with('a') ? "an " : "a ") + To + " fence is needed here";
+  if (Site.Offered) return (To.starts_with('a') ? "an " : "a ") + To + " fence is needed here";
 
   const char *Verb = Change.onlyWeakens()         ? " can be "
                      : Found.What == Goal::Repair ? " must be "
@@ -42,8 +41,18 @@ std::vector<std::string> describeGains(const Findings &Found, const Suggestion &
   return Gains;
 }
 
+std::string describeChanges(const Findings &Found, size_t NumSuggestions) {
+  const bool Repairs = Found.What == Goal::Repair;
+  if (NumSuggestions == 0) return Repairs ? "nothing needs repair" : "no order can be weakened";
+  if (!Found.onlyTogether()) return counted(NumSuggestions, "operation") + " can be weakened";
+  return counted(NumSuggestions, "change") + (Repairs ? " to repair the code" : " to rebalance") +
+         (NumSuggestions == 1 ? "; the verdict below holds only with it"
+                              : "; the verdict below holds only with all of them together");
+}
+
 std::string describeScope(const Findings &Found, const CheckResult &Check) {
   const std::string Model = "model " + std::string(nameOf(Found.Options.MemoryModel));
+  if (Found.Replayed) return Model + ", one recorded execution";
   const bool Closed = Check.Spec.empty();
   if (Closed && Check.Name == "main" && !Check.Bound)
     return Model + ", spec: assertions hold and no race, bad access or hang; no bound";

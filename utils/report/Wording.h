@@ -15,6 +15,9 @@ std::string describeSuggestion(const Findings &Found, const Suggestion &Change);
 /// `x86-64: xchg → mov`, for each target whose instructions change. Never empty.
 std::vector<std::string> describeGains(const Findings &Found, const Suggestion &Change);
 
+/// `2 operations can be weakened`.
+std::string describeChanges(const Findings &Found, size_t NumSuggestions);
+
 /// The model, spec and bound of a verdict.
 std::string describeScope(const Findings &Found, const CheckResult &Check);
 

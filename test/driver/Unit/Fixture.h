@@ -42,7 +42,7 @@ protected:
   SiteInfo &suggest(const std::string &Path, const std::string &Old, const std::string &New) {
     const std::string Text = read(Path), Before = Text.substr(0, Text.find(Old));
     Found.Program.FileHashes[Path] = hashOf(Text);
-    Found.Result.Sites.push_back({MemoryOrder::Relaxed, true});
+    Found.Result.Sites.push_back({MemoryOrder::Relaxed, true, {}});
     SiteInfo &Site = Found.Program.Sites.emplace_back();
     Site.Where = {Path, static_cast<unsigned>(std::ranges::count(Before, '\n') + 1),
                   static_cast<unsigned>(Before.size() - Before.rfind('\n'))};

@@ -52,10 +52,12 @@ TEST_F(Options, DefaultToDeepeningOnAllArchitectures) {
 
 TEST_F(Options, BadValuesNameTheOption) {
   for (const std::string Bad :
-       {"--bound=0", "--bound=-1", "--bound=3x", "--bound=99999999999999999999", "--calls=push",
-        "--calls=:1", "--calls=push:1,", "--calls=push:0", "--calls=a:1,a:2", "--model=tso",
-        "--format=xml", "--timeout=0", "--timeout=nan", "--timeout=inf", "--target=mips",
-        "--max-stack=1", "--boun=3", "--fix=yes"})
+       {"--bound=0",       "--bound=-1",    "--bound=3x",      "--bound=99999999999999999999",
+        "--calls=push",    "--calls=:1",    "--calls=push:1,", "--calls=push:0",
+        "--calls=a:1,a:2", "--model=arm",   "--site=a.c",      "--site=:3",
+        "--html=",         "--format=xml",  "--timeout=0",     "--timeout=nan",
+        "--timeout=inf",   "--target=mips", "--max-stack=1",   "--boun=3",
+        "--fix=yes"})
     EXPECT_TRUE(contains(errorOf({"relax", "a.c", Bad}), Bad.substr(0, Bad.find('='))));
 }
 
@@ -67,6 +69,10 @@ TEST_F(Options, MistakesNameTheirCause) {
   EXPECT_TRUE(contains(errorOf({"check", "."}), "not a regular file"));
   EXPECT_TRUE(contains(errorOf({"check", "a.c", "-DX"}), "compiler flags go after '--'"));
   EXPECT_TRUE(contains(errorOf({"check", "a.c", "--fix"}), "an option of 'unfence relax'"));
+  EXPECT_TRUE(contains(errorOf({"explain", "a.c"}), "needs --site"));
+  EXPECT_TRUE(contains(errorOf({"repair", "a.c", "--rebalance"}), "an option of 'unfence relax'"));
+  EXPECT_TRUE(contains(errorOf({"replay", "a.c", "--", "-DX"}), "name the source files"));
+  EXPECT_TRUE(contains(errorOf({"check", "a.c", "--html=./a.c"}), "would be overwritten"));
   EXPECT_TRUE(contains(errorOf({"check", "a.c", "--bound=2", "--calls=a:1"}), "only one of"));
   EXPECT_TRUE(contains(errorOf({"relax", "a.c", "--diff", "--format=json"}), "standard output"));
   EXPECT_TRUE(contains(errorOf({"relax", "a.c", "--fix", "--filter=q"}), "--filter skips some"));

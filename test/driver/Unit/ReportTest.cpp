@@ -98,7 +98,7 @@ TEST_F(Reports, ACompareExchangeIsOneDiagnostic) {
 TEST_F(Reports, ListsWhatWasLeftAlone) {
   write("q.h", "A\nB\nC\n");
   for (const char *Token : {"A", "B", "C"}) suggest("q.h", Token, "");
-  Found.Result.Sites = {{SeqCst, false}, {SeqCst, true}, {SeqCst, false}};
+  Found.Result.Sites = {{SeqCst, false, {}}, {SeqCst, true, {}}, {SeqCst, false, {}}};
   Found.Program.Sites[1].Rules.Pinned = true;
   Found.Program.Sites[1].Obstacle = "it is not a constant";
   EXPECT_TRUE(contains(text(), "1 order left as written, because it is not a constant\n"
@@ -120,7 +120,8 @@ TEST_F(Reports, OnlyAVerifiedResultSuggests) {
 TEST_F(Reports, NamesAddressesAndPointersByTheirObjects) {
   constexpr uint64_t First = 0x7f0000001000, Second = 0x7f0000002000;
   Violation Failure;
-  Failure.Objects = {block(First), block(Second), {MemoryObject::Kind::Global, 0x5000, 8, "top"}};
+  Failure.Objects = {
+      block(First), block(Second), {MemoryObject::Kind::Global, 0x5000, 8, "top", {}, {}}};
   const PointId Next = point("Node::next", true), Top = point("");
   Failure.Trace = {store(Next, First + 8, 0),
                    store(Next, Second + 8, First),
@@ -156,8 +157,8 @@ TEST_F(Reports, AViolationShowsItsClientAndWhatEachReadSaw) {
   Read.Call = 1;
   EXPECT_EQ(text(), "error: no queue does this [refinement]\n"
                     "note: the client, with 2 calls\n"
-                    "  T1 push(1)  returns\n"
-                    "  T2 pop()    returns empty\n"
+                    "  T1: push(1)\n"
+                    "  T2: pop() → empty\n"
                     "  T1 push(1) returns before T2 pop() starts\n"
                     "note: the execution\n"
                     "    #1  main      store relaxed  x  writes 1         q.h:1\n"
@@ -172,9 +173,29 @@ TEST_F(Reports, ALongTraceKeepsItsCulpritsAndItsEnd) {
   Failure.Trace.assign(200, store(point("x"), 0x5000, 1));
   Failure.Trace[9].Culprit = true;
   Failure.Trace[199].Source = 49;
-  for (const char *Part :
-       {"... 9 steps", "> #10 ", "... 39 steps", "#50 ", "... 110 steps", "#200 "})
+  for (const char *Part : {"without 158 steps", "> #10 ", "#50 ", "#161 ", "#200 "})
     EXPECT_TRUE(contains(text(), Part));
+  EXPECT_FALSE(contains(text(), "#160 "));
+}
+
+TEST_F(Reports, StepsThatNoOtherThreadSeesAreLeftOut) {
+  Violation Failure;
+  const PointId Point = point("");
+  const auto Add = [&](unsigned Thread, uint64_t Address) -> TraceStep & {
+    TraceStep &Step = Failure.Trace.emplace_back(store(Point, Address, 1));
+    Step.Thread = ThreadId(Thread);
+    return Step;
+  };
+  Add(0, 0x10);                  // Set-up that nothing reads.
+  Add(0, 0x20);                  // Set-up that is read.
+  Add(1, 0x30);                  // Private.
+  Add(1, 0x30).Site = SiteId{7}; // Private, but asked about.
+  Add(1, 0x20);
+  Add(2, 0x20).Source = 1;
+  std::string Shown;
+  for (const DescribedStep &Step : describeTrace(Found, Failure, std::array{SiteId{7}}).Steps)
+    Shown += Step.Matters ? 'y' : 'n';
+  EXPECT_EQ(Shown, "nynyyy");
 }
 
 TEST_F(Reports, JsonIsValidForAnyBytes) {

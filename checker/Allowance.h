@@ -1,0 +1,17 @@
+// Says what a spec would have accepted in place of a history that it rejects.
+#ifndef UNFENCE_CHECKER_ALLOWANCE_H
+#define UNFENCE_CHECKER_ALLOWANCE_H
+
+#include "checker/Graph.h"
+#include "checker/Spec.h"
+
+namespace unfence {
+
+/// `Order` has the edges that the client adds between threads. Only a report depends on the answer,
+/// which may be empty.
+[[nodiscard]] Allowance allowanceOf(Spec &Promise, const Graph &G, const Client &Calls,
+                                    const std::vector<OpInfo> &Ops, CallMatrix Order);
+
+} // namespace unfence
+
+#endif
