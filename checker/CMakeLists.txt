@@ -25,6 +25,10 @@ add_library(UnfenceChecker STATIC
   Trace.cpp
   Tso.cpp
   Verifier.cpp)
+# Every event passes through these files, so they are compiled as one and inlined into each other.
+set_target_properties(UnfenceChecker PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(Action.cpp Ending.cpp Explorer.cpp Graph.cpp Judge.cpp
+                            LoadBuffering.cpp SeqCst.cpp Symmetry.cpp PROPERTIES UNITY_GROUP events)
 target_include_directories(UnfenceChecker SYSTEM PRIVATE ${Z3_INCLUDE_DIR})
 target_link_libraries(UnfenceChecker PUBLIC UnfenceOptions PRIVATE ${Z3_LIBRARY})
 

@@ -60,7 +60,7 @@ private:
                        uint64_t Budget, uint64_t Patience, Round &Result);
   bool exploreShared(const Assignment &Orders, Judge &Judging, Round &Result);
   [[nodiscard]] bool usesSymmetry() const {
-    return Options.Symmetry && !SymmetryUnsound && !Known.ThreadsDiffer;
+    return Options.Symmetry && Against.Promise && !SymmetryUnsound && !Known.ThreadsDiffer;
   }
   std::vector<Returned> runSequentially(const Client &Calls);
   std::optional<UsageError> bindRequestedMix();

@@ -17,6 +17,11 @@ add_library(UnfenceRuntimeCore STATIC
   Signals.cpp
   ThreadHooks.cpp
   WaitHooks.cpp)
+# Every access passes through these files, so they are compiled as one and inlined into each other.
+set_target_properties(UnfenceRuntimeCore PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(AddressSpace.cpp AtomicHooks.cpp IdleLoops.cpp Machine.cpp Memory.cpp
+                            MemoryHooks.cpp Scheduler.cpp ThreadHooks.cpp
+                            PROPERTIES UNITY_GROUP accesses)
 target_link_libraries(UnfenceRuntimeCore PUBLIC UnfenceChecker PRIVATE Boost::context ${CMAKE_DL_LIBS})
 
 # Only the program that is loaded later calls the hooks, so the linker must keep and export them.
