@@ -4,20 +4,21 @@ import json
 import pathlib
 import subprocess
 import sys
+from typing import Any
 
 unfence, folder, trace = sys.argv[1], pathlib.Path(sys.argv[2]), pathlib.Path(sys.argv[3])
 
 
-def report(*arguments):
+def report(*arguments: str | pathlib.Path) -> Any:
     command = [unfence, *arguments, "--format=json"]
     return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=False).stdout)
 
 
-def relax(source, *options):
+def relax(source: pathlib.Path, *options: str) -> Any:
     return report("relax", source, "--bound=3", f"--save-trace={trace}", *options)
 
 
-def replay_reasons(source):
+def replay_reasons(source: pathlib.Path) -> None:
     found = relax(source)
     if found["verdict"] == "violation":
         # Some examples also show a spec that they do not meet.

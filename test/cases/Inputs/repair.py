@@ -7,17 +7,18 @@ import json
 import pathlib
 import subprocess
 import sys
+from typing import Any
 
 unfence, source, copy = sys.argv[1], pathlib.Path(sys.argv[2]), pathlib.Path(sys.argv[3])
 original = source.read_bytes()
 saved = copy.with_suffix(".json")
 
 
-def status(*arguments):
+def status(*arguments: str | pathlib.Path) -> int:
     return subprocess.run([unfence, *arguments], stdout=subprocess.DEVNULL, check=False).returncode
 
 
-def edited(changes):
+def edited(changes: list[Any]) -> bytes:
     text = original
     edits = [edit for change in changes for edit in change["edits"]]
     for edit in sorted(edits, key=lambda edit: -edit["offset"]):

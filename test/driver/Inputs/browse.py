@@ -36,4 +36,5 @@ if os.geteuid() == 0:
     command.append("--no-sandbox")
 document = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout.decode()
 result = re.search("<output>(.*)</output>", document, re.DOTALL)
+assert result, document
 sys.stdout.buffer.write(html.unescape(result.group(1)).encode())

@@ -5,7 +5,7 @@ import pathlib
 import sys
 
 
-def fields(value, path=""):
+def fields(value: object, path: str = "") -> set[str]:
     if isinstance(value, dict):
         return {path}.union(*(fields(item, f"{path}.{key}") for key, item in value.items()))
     if isinstance(value, list):
