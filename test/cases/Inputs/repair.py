@@ -21,7 +21,7 @@ def status(*arguments: str | pathlib.Path) -> int:
 def edited(changes: list[Any]) -> bytes:
     text = original
     edits = [edit for change in changes for edit in change["edits"]]
-    for edit in sorted(edits, key=lambda edit: -edit["offset"]):
+    for edit in sorted(edits, key=lambda edit: -int(edit["offset"])):
         end = edit["offset"] + edit["length"]
         text = text[:edit["offset"]] + edit["text"].encode() + text[end:]
     return text
