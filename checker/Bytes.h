@@ -4,7 +4,6 @@
 
 #include "checker/Invariant.h"
 
-#include <cstring>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -24,7 +23,7 @@ template <typename T> T unpack(std::string_view &Bytes) {
   T Item{};
   if constexpr (std::is_trivially_copyable_v<T>) {
     require(Bytes.size() >= sizeof Item, "a worker's report is cut short");
-    std::memcpy(&Item, Bytes.data(), sizeof Item);
+    Bytes.copy(reinterpret_cast<char *>(&Item), sizeof Item);
     Bytes.remove_prefix(sizeof Item);
   } else {
     for (auto Count = unpack<size_t>(Bytes); Count > 0; --Count)

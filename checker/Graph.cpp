@@ -221,7 +221,8 @@ Graph::Cut Graph::cut(uint32_t Stamp, const Clock &Keep) {
       unlink(Own.back());
     }
   }
-  for (size_t I = Waits.size(); I-- > 0 && Waits[I].Stamp > Stamp;) {
+  for (size_t I = Waits.size(); I-- > 0;) {
+    if (Waits[I].Stamp <= Stamp) break;
     if (Keep.contains(Waits[I].Thread, Waits[I].Index)) continue;
     CutWaits.emplace_back(I, Waits[I]);
     Waits.erase(Waits.begin() + static_cast<ptrdiff_t>(I));

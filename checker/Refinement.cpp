@@ -190,7 +190,8 @@ std::optional<Refinement::Breach> Refinement::check(const Graph &G, bool AllowLo
   UsedSeqCst = false;
   CallMatrix Forced;
   forEachCall(Events.Finished, [&](unsigned B) {
-    for (unsigned A = B; A-- > 0 && Calls[A].Thread == Calls[B].Thread;) Forced.add(A, B);
+    for (unsigned A = 0; A < B; ++A)
+      if (Calls[A].Thread == Calls[B].Thread) Forced.add(A, B);
   });
   std::optional<Breach> Result;
   if (const std::optional<CallMatrix> Order = findBreach(close(Forced), {}))

@@ -21,6 +21,7 @@ bool isEditable(const SavedChange &Change) {
 
 std::string describeChecks(const SavedResult &Result) {
   std::vector<std::string> Checks;
+  Checks.reserve(Result.Checks.size());
   for (const SavedCheck &Check : Result.Checks)
     Checks.push_back("'" + Check.Name + "' (" + Check.Scope + ")");
   return join(Checks, ", ");
