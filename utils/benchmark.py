@@ -81,7 +81,7 @@ class Benchmarks:
         if not self.genmc or rival is None:
             row(*cells, "", "")
             return None
-        seconds = self.measure([self.genmc, "-rc11", *rival], self.rival_runs).seconds
+        seconds = self.measure([self.genmc, "-rc11", "-disable-estimation", *rival], self.rival_runs).seconds
         row(*cells, f"{seconds:.1f} s", f"{seconds / ours.seconds:.1f}×")
         return seconds / ours.seconds
 

@@ -1,13 +1,9 @@
-// The most parallel client of a benchmarked algorithm, with calls marked for GenMC.
+// Four pushes and four pops of a benchmarked algorithm, with calls marked for GenMC.
 #include "library.h"
 
 #include <pthread.h>
 #include <stdint.h>
 
-#ifndef PUSHES
-#define PUSHES 4
-#define POPS 4
-#endif
 #ifdef STACK
 #define CREATE "init_stack"
 #define DESTROY "clear_stack"
@@ -37,13 +33,21 @@ static void *popper(void *Unused) {
   return Unused;
 }
 
+#define EACH_THREAD(DO)                                                                            \
+  DO(pusher, 1)                                                                                    \
+  DO(pusher, 2) DO(pusher, 3) DO(pusher, 4) DO(popper, 5) DO(popper, 6) DO(popper, 7)              \
+      DO(popper, 8)
+// GenMC finds symmetric threads only if each has a variable of its own.
+#define START(Run, N)                                                                              \
+  pthread_t Thread##N;                                                                             \
+  pthread_create(&Thread##N, NULL, Run, NULL);
+#define JOIN(Run, N) pthread_join(Thread##N, NULL);
+
 int main(void) {
-  pthread_t Threads[PUSHES + POPS];
   __VERIFIER_method_begin(CREATE, 0);
   __VERIFIER_method_end(CREATE, 0);
-  for (int I = 0; I < PUSHES; ++I) pthread_create(&Threads[I], NULL, pusher, NULL);
-  for (int I = 0; I < POPS; ++I) pthread_create(&Threads[PUSHES + I], NULL, popper, NULL);
-  for (int I = 0; I < PUSHES + POPS; ++I) pthread_join(Threads[I], NULL);
+  EACH_THREAD(START)
+  EACH_THREAD(JOIN)
   __VERIFIER_method_begin(DESTROY, 0);
   __VERIFIER_method_end(DESTROY, 0);
   return 0;

@@ -3,9 +3,7 @@
 
 #include <stdatomic.h>
 
-#ifndef __VERIFIER_assume
-void __VERIFIER_assume(int);
-#endif
+void __VERIFIER_assume(_Bool);
 
 static atomic_int Back, Slots[16];
 

@@ -173,8 +173,30 @@ void printExplanation(Printer &Out, const Findings &Found, size_t Site) {
   }
 }
 
-void printFailure(Printer &Out, const Findings &Found, const Violation &Failure) {
+/// Many queues give up on purpose while another call is in progress, and the spec has to say so.
+void printSpecHint(Printer &Out, const std::string &Spec, const Violation &Failure) {
+  const bool IsCollection =
+      std::ranges::any_of(std::array{"queue()", "stack()", "bag()", "deque()"},
+                          [&](const char *Name) { return Spec.starts_with(Name); });
+  if (!IsCollection || Spec.find("may_fail") != std::string::npos) return;
+  const auto Corrects = [&](const Returned &Failed) {
+    return std::ranges::any_of(Failure.Allowed.Results, [&](const auto &Changes) {
+      return Changes.size() == 1 && Failure.Calls.at(Changes.front().first).Result == Failed;
+    });
+  };
+  if (Corrects({Returned::Kind::Bool, 0}) && Spec.find("stale_full") == std::string::npos)
+    Out.diagnostic({}, Severity::Note,
+                   "if a push may find it full just after a pop, as in most ring buffers, add "
+                   ".stale_full() to the spec");
+  else if (Corrects({Returned::Kind::Bool, 0}) || Corrects({Returned::Kind::Empty, 0}))
+    Out.diagnostic({}, Severity::Note,
+                   "if a call may fail like this by design, add .may_fail() to the spec");
+}
+
+void printFailure(Printer &Out, const Findings &Found, const std::string &Spec,
+                  const Violation &Failure) {
   printViolation(Out, Found, {&Failure});
+  printSpecHint(Out, Spec, Failure);
   if (!Found.Result.BeyondRepair) return;
   for (const std::string &Line : describeBeyondRepair(Found, Failure))
     Out.diagnostic({}, Severity::Note, Line);
@@ -197,7 +219,7 @@ void printFindings(Printer &Out, const Findings &Found) {
 
   for (const CheckResult &Check : Result.Checks) {
     Out.gap();
-    if (Check.Failure) printFailure(Out, Found, *Check.Failure);
+    if (Check.Failure) printFailure(Out, Found, Check.Spec, *Check.Failure);
     if (const SourceLocation &Where = Found.frame(Check.ReasonPoint).Where; !Where.File.empty()) {
       Out.diagnostic(Where,
                      Check.Outcome == Verdict::Unsupported ? Severity::Error : Severity::Note,

@@ -67,7 +67,7 @@ public:
              describeResult(Right) + ", in a client of " + counted(Failure.Calls.size(), "call");
     }
     const std::string Place = at(Found.frame(Failure.Point).Where);
-    return Place.empty() ? Failure.Message : Place.substr(1) + ", " + Failure.Message;
+    return Place.empty() ? Failure.Message : Failure.Message + "," + Place;
   }
 
   std::string hazard() const {
