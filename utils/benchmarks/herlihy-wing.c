@@ -1,4 +1,5 @@
-// The Herlihy-Wing queue. An execution in which a scan finds nothing is discarded.
+// The Herlihy-Wing queue. An execution in which a scan finds nothing is discarded. A slot is tested
+// before it is exchanged, since GenMC's reductions refuse unordered writes.
 #include "library.h"
 
 #include <stdatomic.h>
@@ -15,6 +16,7 @@ void put(int Value) {
 int take(void) {
   int End = atomic_load_explicit(&Back, memory_order_acquire);
   for (int Slot = 0; Slot < End; ++Slot) {
+    if (!atomic_load_explicit(&Slots[Slot], memory_order_acquire)) continue;
     int Value = atomic_exchange_explicit(&Slots[Slot], 0, memory_order_acq_rel);
     if (Value) return Value;
   }
