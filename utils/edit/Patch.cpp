@@ -41,7 +41,15 @@ std::vector<Block> blocksOf(const FileChange &File, const std::vector<std::strin
     for (; Next != File.Edits.end() && LineAt(Next->Offset) <= End; ++Next)
       End = LineAt(Next->Offset + Next->Length) + 1;
     const size_t From = StartOf(Lines[First]), To = StartOf(Lines[End - 1]) + Lines[End - 1].size();
-    Blocks.push_back({First, End, edited(Text.substr(From, To - From), {Begin, Next}, From)});
+    std::string New = edited(Text.substr(From, To - From), {Begin, Next}, From);
+    // The line before which another is inserted does not change.
+    if (const std::string_view Last = Lines[End - 1]; New.size() > Last.size() &&
+                                                      New.ends_with(Last) &&
+                                                      New[New.size() - Last.size() - 1] == '\n') {
+      New.resize(New.size() - Last.size());
+      --End;
+    }
+    Blocks.push_back({First, End, std::move(New)});
   }
   return Blocks;
 }

@@ -48,7 +48,12 @@ struct MarkedLine {
   /// whole new line.
   std::string fixes() const {
     if (Edits.empty()) return "";
-    if (Edits.size() == 1) return std::string(columnOf(Edits[0]->Offset), ' ') + Edits[0]->Text;
+    if (Edits.size() == 1) {
+      // An inserted statement comes with its line end.
+      const std::string &New = Edits[0]->Text;
+      return std::string(columnOf(Edits[0]->Offset), ' ') +
+             expandTabs(New.substr(0, New.find_first_of("\r\n")));
+    }
     std::string New(Text);
     for (auto It = Edits.rbegin(); It != Edits.rend(); ++It)
       New.replace(std::min((*It)->Offset - Start, New.size()), (*It)->Length, (*It)->Text);
