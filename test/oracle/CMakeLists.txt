@@ -10,7 +10,7 @@ add_library(UnfenceOracle STATIC
 target_link_libraries(UnfenceOracle PUBLIC UnfenceChecker GTest::gtest)
 
 unfence_add_unit_test(OracleTest
-  SOURCES AxiomsTest.cpp ExplorerTest.cpp ModelsTest.cpp RefinementTest.cpp SearchTest.cpp
+  SOURCES AxiomsTest.cpp EndingTest.cpp ExplorerTest.cpp ModelsTest.cpp RefinementTest.cpp SearchTest.cpp
   LINK UnfenceOracle)
 
 if(TARGET unfence)
