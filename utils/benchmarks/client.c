@@ -33,10 +33,8 @@ static void *popper(void *Unused) {
   return Unused;
 }
 
-#define EACH_THREAD(DO)                                                                            \
-  DO(pusher, 1)                                                                                    \
-  DO(pusher, 2) DO(pusher, 3) DO(pusher, 4) DO(popper, 5) DO(popper, 6) DO(popper, 7)              \
-      DO(popper, 8)
+#define PUSHERS(DO) DO(pusher, 1) DO(pusher, 2) DO(pusher, 3) DO(pusher, 4)
+#define POPPERS(DO) DO(popper, 5) DO(popper, 6) DO(popper, 7) DO(popper, 8)
 // GenMC finds symmetric threads only if each has a variable of its own.
 #define START(Run, N)                                                                              \
   pthread_t Thread##N;                                                                             \
@@ -46,8 +44,10 @@ static void *popper(void *Unused) {
 int main(void) {
   __VERIFIER_method_begin(CREATE, 0);
   __VERIFIER_method_end(CREATE, 0);
-  EACH_THREAD(START)
-  EACH_THREAD(JOIN)
+  PUSHERS(START)
+  POPPERS(START)
+  PUSHERS(JOIN)
+  POPPERS(JOIN)
   __VERIFIER_method_begin(DESTROY, 0);
   __VERIFIER_method_end(DESTROY, 0);
   return 0;
