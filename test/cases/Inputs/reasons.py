@@ -1,4 +1,7 @@
-"""reasons.py UNFENCE FOLDER TRACE: replays why each order that `relax` keeps in FOLDER is needed."""
+"""reasons.py UNFENCE PATH TRACE BOUND: replays why each order that `relax` keeps is needed.
+
+PATH is a source file or a folder of them.
+"""
 
 import json
 import pathlib
@@ -6,7 +9,7 @@ import subprocess
 import sys
 from typing import Any
 
-unfence, folder, trace = sys.argv[1], pathlib.Path(sys.argv[2]), pathlib.Path(sys.argv[3])
+unfence, path, trace, bound = sys.argv[1], pathlib.Path(sys.argv[2]), sys.argv[3], sys.argv[4]
 
 
 def report(*arguments: str | pathlib.Path) -> Any:
@@ -15,15 +18,16 @@ def report(*arguments: str | pathlib.Path) -> Any:
 
 
 def relax(source: pathlib.Path, *options: str) -> Any:
-    return report("relax", source, "--bound=3", f"--save-trace={trace}", *options)
+    return report("relax", source, f"--bound={bound}", f"--save-trace={trace}", *options)
 
 
-def replay_reasons(source: pathlib.Path) -> None:
-    found = relax(source)
-    if found["verdict"] == "violation":
+def replay_reasons(source: pathlib.Path, *options: str) -> int:
+    found = relax(source, *options)
+    if found["verdict"] == "violation" and not options:
         # Some examples also show a spec that they do not meet.
         holds = [check["name"] for check in found["checks"] if check["verdict"] == "verified"]
-        found = relax(source, "--filter=" + holds[0])
+        assert holds, source
+        return sum(replay_reasons(source, "--filter=" + name) for name in holds)
     assert found["verdict"] == "verified", source
 
     sites = found["sites"]
@@ -39,8 +43,8 @@ def replay_reasons(source: pathlib.Path) -> None:
         assert any(weakened in assumption for assumption in check["assumptions"]), check
         assert check["verdict"] == "violation", (site, check)
         assert reason["kind"] in (check["violation"]["kind"], "load-buffering"), (site, check)
-    print(source.name, len(reasons), "reasons")
+    return len(reasons)
 
 
-for example in sorted(folder.glob("*.cpp")):
-    replay_reasons(example)
+for example in sorted(path.glob("*.cpp")) if path.is_dir() else [path]:
+    print(example.name, replay_reasons(example), "reasons")
