@@ -19,6 +19,19 @@ bool isAtLeast(const Assignment &A, const Assignment &B) {
   return std::ranges::equal(A, B, [](MemoryOrder X, MemoryOrder Y) { return isAtLeast(X, Y); });
 }
 
+/// Each site that is not pinned gets `Free`, if that is set. The others are as written.
+Assignment ordersOf(const std::vector<Site> &Sites, std::optional<MemoryOrder> Free) {
+  Assignment Orders;
+  for (const Site &S : Sites) Orders.push_back(S.Pinned ? S.Written : Free.value_or(S.Written));
+  return Orders;
+}
+
+/// A closed program is one check.
+std::vector<std::string> checkNames(const Harness &Code) {
+  const std::vector<std::string> Names = Code.libraryChecks();
+  return Names.empty() ? std::vector<std::string>{"main"} : Names;
+}
+
 void describeFailure(Counterexample &Failure, const Assignment &Orders, CheckResult &Result) {
   if (const auto &Why = Failure.fault(); Why && Why->What != Fault::Kind::Violation) {
     Result.Outcome =
@@ -80,13 +93,6 @@ public:
   Report run();
 
 private:
-  /// Each site that is not pinned gets `Free`, if that is set. The others are as written.
-  static Assignment ordersOf(const std::vector<Site> &Sites, std::optional<MemoryOrder> Free) {
-    Assignment Orders;
-    for (const Site &S : Sites) Orders.push_back(S.Pinned ? S.Written : Free.value_or(S.Written));
-    return Orders;
-  }
-
   void propose(const Assignment &Orders);
   CheckState *nextCheck();
   void runRound(CheckState &Check);
@@ -112,9 +118,8 @@ private:
 };
 
 std::optional<UsageError> Searcher::prepare(Harness &Code) {
-  std::vector<std::string> Names = Code.libraryChecks();
-  IsLibrary = !Names.empty();
-  if (!IsLibrary) Names.emplace_back("main");
+  const std::vector<std::string> Names = checkNames(Code);
+  IsLibrary = !Code.libraryChecks().empty();
   if (!IsLibrary && !Options.Calls.empty())
     return UsageError{"--calls needs an UNFENCE_CHECK, and the input has only a main()"};
 
@@ -293,8 +298,9 @@ Report Searcher::run() {
     while (CheckState *Check = StopReason.empty() ? nextCheck() : nullptr) runRound(*Check);
   } while (StopReason.empty() && holdUnexercised());
 
+  const Tally Proven = proven();
   Report Result;
-  Result.ExercisedPoints = proven().ExercisedPoints;
+  Result.ExercisedPoints = Proven.ExercisedPoints;
   Result.Counterexamples = Lessons.size();
   for (CheckState &Check : Checks) Result.Checks.push_back(resultOf(Check));
   Result.Outcome = Verdict::Verified;
@@ -304,7 +310,7 @@ Report Searcher::run() {
 
   // After a stop the candidate may be unproven, and the proven orders refuted at a higher bound.
   // Their join is neither.
-  const std::vector<bool> Exercised = proven().Exercised;
+  const std::vector<bool> &Exercised = Proven.Exercised;
   Assignment Suggested = Written;
   if (Result.Outcome == Verdict::Verified) {
     for (size_t I = 0; I < Written.size(); ++I) {
@@ -345,24 +351,19 @@ std::variant<Report, UsageError> search(Harness &Code, Goal What, const std::vec
 
 std::variant<Report, UsageError> repeat(Harness &Code, const Witness &Saved,
                                         const std::vector<Site> &Sites, Settings Options) {
-  std::vector<std::string> Names = Code.libraryChecks();
-  const bool IsLibrary = !Names.empty();
-  if (!IsLibrary) Names.emplace_back("main");
+  const std::vector<std::string> Names = checkNames(Code);
   const auto Name = std::ranges::find(Names, Saved.Check);
   if (Name == Names.end()) return UsageError{"the input has no check '" + Saved.Check + "'"};
   if (Saved.Orders.size() != Sites.size())
     return UsageError{"the input does not have the atomic operations that were recorded"};
 
   Report Result;
-  Assignment Written;
-  for (const Site &S : Sites) {
-    Written.push_back(S.Written);
-    Result.Sites.push_back({S.Written, false, {}});
-  }
+  const Assignment Written = ordersOf(Sites, std::nullopt);
+  for (const MemoryOrder Order : Written) Result.Sites.push_back({Order, false, {}});
   Options.MemoryModel = Saved.MemoryModel;
   Progress Status;
   Verifier Runner(Code, Name - Names.begin(), *Name, Written, Options, Status);
-  if (IsLibrary)
+  if (!Code.libraryChecks().empty())
     if (std::optional<UsageError> Problem = Runner.prepareLibrary()) return *Problem;
   if (!Runner.canRun(Saved.Calls))
     return UsageError{"the recorded client does not fit check '" + Saved.Check + "'"};
