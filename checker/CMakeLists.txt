@@ -2,33 +2,37 @@ find_path(Z3_INCLUDE_DIR z3++.h REQUIRED)
 find_library(Z3_LIBRARY z3 REQUIRED)
 
 add_library(UnfenceChecker STATIC
-  Action.cpp
-  Allowance.cpp
-  Binder.cpp
-  Counterexample.cpp
-  Ending.cpp
-  Explorer.cpp
-  Graph.cpp
-  Judge.cpp
-  Library.cpp
-  LoadBuffering.cpp
-  Observations.cpp
-  OrderSolver.cpp
-  Parallel.cpp
-  Reasons.cpp
-  Refinement.cpp
-  Replay.cpp
-  Search.cpp
-  SeqCst.cpp
-  Spec.cpp
-  Symmetry.cpp
-  Trace.cpp
-  Tso.cpp
-  Verifier.cpp)
+  explore/Ending.cpp
+  explore/Explorer.cpp
+  explore/Symmetry.cpp
+  graph/Action.cpp
+  graph/Graph.cpp
+  models/LoadBuffering.cpp
+  models/Models.cpp
+  models/SeqCst.cpp
+  models/Tso.cpp
+  refinement/AllowedResults.cpp
+  refinement/Library.cpp
+  refinement/Refinement.cpp
+  refinement/Spec.cpp
+  refinement/SpecBinder.cpp
+  search/OrderSolver.cpp
+  search/Reasons.cpp
+  search/Search.cpp
+  verify/Counterexample.cpp
+  verify/Judge.cpp
+  verify/Observations.cpp
+  verify/Parallel.cpp
+  verify/Replay.cpp
+  verify/RoundObserver.cpp
+  verify/Tally.cpp
+  verify/Trace.cpp
+  verify/Verifier.cpp)
 # Every event passes through these files, so they are compiled as one and inlined into each other.
 set_target_properties(UnfenceChecker PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(Action.cpp Ending.cpp Explorer.cpp Graph.cpp Judge.cpp
-                            LoadBuffering.cpp SeqCst.cpp Symmetry.cpp PROPERTIES UNITY_GROUP events)
+set_source_files_properties(
+  explore/Ending.cpp explore/Explorer.cpp explore/Symmetry.cpp graph/Action.cpp graph/Graph.cpp
+  models/LoadBuffering.cpp models/SeqCst.cpp verify/Judge.cpp PROPERTIES UNITY_GROUP events)
 target_include_directories(UnfenceChecker SYSTEM PRIVATE ${Z3_INCLUDE_DIR})
 target_link_libraries(UnfenceChecker PUBLIC UnfenceOptions PRIVATE ${Z3_LIBRARY})
 

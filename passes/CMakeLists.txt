@@ -9,31 +9,53 @@ target_compile_options(UnfenceLLVMHeaders INTERFACE $<$<NOT:$<BOOL:${LLVM_ENABLE
 add_subdirectory(lowering)
 add_subdirectory(costs)
 
-add_library(UnfenceRecords STATIC SavedResult.cpp SourceFiles.cpp SourceRecord.cpp)
+add_library(UnfenceRecords STATIC
+  records/CompilerFlags.cpp
+  records/SavedResult.cpp
+  records/SourceFiles.cpp
+  records/SourceRecord.cpp)
 target_link_libraries(UnfenceRecords PUBLIC UnfenceOptions UnfenceLLVMHeaders)
 
-add_library(UnfenceInstrument STATIC Apply.cpp AssumeRelaxed.cpp Atomics.cpp Inlining.cpp
-                                     Instrument.cpp ObjectNames.cpp SiteTable.cpp)
+add_library(UnfenceInstrument STATIC
+  instrument/AssumeRelaxed.cpp
+  instrument/Atomics.cpp
+  instrument/InlineWrappers.cpp
+  instrument/Instrument.cpp
+  instrument/ObjectNames.cpp
+  instrument/SiteTable.cpp)
 target_link_libraries(UnfenceInstrument PUBLIC UnfenceRecords UnfenceLowering)
 
-add_library(UnfencePass MODULE RegisterPass.cpp)
+add_library(UnfencePass MODULE instrument/RegisterPass.cpp)
 target_link_libraries(UnfencePass PRIVATE UnfenceInstrument)
 
-add_library(UnfenceSurvey STATIC clang/Markers.cpp clang/Operations.cpp clang/Recorder.cpp
-                                 clang/Rewrites.cpp clang/Shapes.cpp clang/Spelling.cpp
-                                 clang/Survey.cpp)
-target_link_libraries(UnfenceSurvey PUBLIC UnfenceRecords)
+add_library(UnfenceRecorder STATIC
+  recorder/FindSites.cpp
+  recorder/Markers.cpp
+  recorder/Operations.cpp
+  recorder/PreprocessorHashes.cpp
+  recorder/Recorder.cpp
+  recorder/Rewrites.cpp
+  recorder/Spelling.cpp)
+target_link_libraries(UnfenceRecorder PUBLIC UnfenceRecords)
 
-add_library(UnfenceClang MODULE clang/RegisterPlugin.cpp)
-target_link_libraries(UnfenceClang PRIVATE UnfenceSurvey)
+# The plugin that the `unfence` command gives Clang, to record the sites of a file.
+add_library(UnfenceClang MODULE recorder/RegisterRecorder.cpp)
+target_link_libraries(UnfenceClang PRIVATE UnfenceRecorder)
 
-add_library(UnfenceFrontend MODULE frontend/Cache.cpp frontend/Messages.cpp frontend/Options.cpp
-                                   frontend/Passes.cpp frontend/Plugin.cpp frontend/Search.cpp)
-target_link_libraries(UnfenceFrontend PRIVATE UnfenceInstrument UnfenceSurvey ${CMAKE_DL_LIBS})
+# The plugin of the user's own build. `UnfencePlugin` loads it into the right version of Clang.
+add_library(UnfenceFrontend MODULE
+  plugin/ApplyOrders.cpp
+  plugin/Cache.cpp
+  plugin/Messages.cpp
+  plugin/Passes.cpp
+  plugin/Plugin.cpp
+  plugin/PluginOptions.cpp
+  plugin/RunRelax.cpp)
+target_link_libraries(UnfenceFrontend PRIVATE UnfenceInstrument UnfenceRecorder ${CMAKE_DL_LIBS})
 # Every compilation loads it, so it binds its own functions when it is linked.
 target_link_options(UnfenceFrontend PRIVATE LINKER:-Bsymbolic-functions)
 
-add_library(UnfencePlugin MODULE frontend/Loader.cpp)
+add_library(UnfencePlugin MODULE plugin/Loader.cpp)
 target_compile_definitions(UnfencePlugin PRIVATE UNFENCE_LLVM_MAJOR=${UNFENCE_LLVM_MAJOR})
 target_link_libraries(UnfencePlugin PRIVATE UnfenceOptions ${CMAKE_DL_LIBS})
 add_dependencies(UnfencePlugin UnfenceFrontend)
@@ -45,7 +67,7 @@ set_target_properties(UnfencePass UnfenceClang UnfenceFrontend UnfencePlugin
 # UnfencePassSources is never built: it gives clang-tidy and editors each file's own command.
 add_library(UnfencePassSources OBJECT EXCLUDE_FROM_ALL)
 target_link_libraries(UnfencePassSources PRIVATE UnfenceRecords)
-foreach(target UnfenceInstrument UnfenceSurvey UnfenceFrontend)
+foreach(target UnfenceInstrument UnfenceRecorder UnfenceFrontend)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   get_target_property(sources ${target} SOURCES)
   target_sources(UnfencePassSources PRIVATE ${sources})

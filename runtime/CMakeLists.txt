@@ -1,27 +1,28 @@
 find_package(Boost 1.74 REQUIRED CONFIG COMPONENTS context)
 
-add_subdirectory(support)
+add_subdirectory(stdlib)
 
 add_library(UnfenceRuntimeCore STATIC
-  AddressSpace.cpp
-  AtomicHooks.cpp
-  Callbacks.cpp
-  Fiber.cpp
-  ForkedCrew.cpp
-  IdleLoops.cpp
-  Machine.cpp
-  Memory.cpp
-  MemoryHooks.cpp
-  Run.cpp
-  Scheduler.cpp
-  Signals.cpp
-  ThreadHooks.cpp
-  WaitHooks.cpp)
+  hooks/AtomicHooks.cpp
+  hooks/MemoryHooks.cpp
+  hooks/ThreadHooks.cpp
+  hooks/WaitHooks.cpp
+  machine/ForkedWorkerPool.cpp
+  machine/IdleLoops.cpp
+  machine/Machine.cpp
+  machine/RaceDetector.cpp
+  machine/Run.cpp
+  machine/Scheduler.cpp
+  machine/SpecCallbacks.cpp
+  state/AddressSpace.cpp
+  state/Fiber.cpp
+  state/Signals.cpp)
 # Every access passes through these files, so they are compiled as one and inlined into each other.
 set_target_properties(UnfenceRuntimeCore PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(AddressSpace.cpp AtomicHooks.cpp IdleLoops.cpp Machine.cpp Memory.cpp
-                            MemoryHooks.cpp Scheduler.cpp ThreadHooks.cpp
-                            PROPERTIES UNITY_GROUP accesses)
+set_source_files_properties(
+  hooks/AtomicHooks.cpp hooks/MemoryHooks.cpp hooks/ThreadHooks.cpp machine/IdleLoops.cpp
+  machine/Machine.cpp machine/RaceDetector.cpp machine/Scheduler.cpp state/AddressSpace.cpp
+  PROPERTIES UNITY_GROUP accesses)
 target_link_libraries(UnfenceRuntimeCore PUBLIC UnfenceChecker PRIVATE Boost::context ${CMAKE_DL_LIBS})
 
 # Only the program that is loaded later calls the hooks, so the linker must keep and export them.

@@ -11,17 +11,16 @@ function(unfence_add_unit_test name)
   set_tests_properties(${name} PROPERTIES LABELS unit)
 endfunction()
 
-file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
-foreach(list IN LISTS lists)
-  cmake_path(GET list PARENT_PATH folder)
-  add_subdirectory(${folder})
-endforeach()
+add_subdirectory(checker)
+add_subdirectory(oracle)
+add_subdirectory(runtime)
+add_subdirectory(utils/unfence)
 
 find_file(UNFENCE_LIT NAMES lit.py lit llvm-lit REQUIRED
           HINTS ${LLVM_INSTALL_PREFIX}/build/utils/lit ${LLVM_TOOLS_BINARY_DIR})
 configure_file(lit.site.cfg.py.in lit.site.cfg.py @ONLY)
 
-# `build/bin/unfence-lit -v test/driver` runs a part of the suite.
+# `build/bin/unfence-lit -v test/utils/unfence` runs a part of the suite.
 configure_file(unfence-lit.in ${UNFENCE_BIN_DIR}/unfence-lit @ONLY)
 add_test(NAME lit COMMAND ${UNFENCE_BIN_DIR}/unfence-lit -sv ${CMAKE_CURRENT_SOURCE_DIR})
 set_tests_properties(lit PROPERTIES LABELS lit RUN_SERIAL ON)

@@ -17,8 +17,8 @@ config.name = "unfence"
 config.test_format = lit.formats.ShTest(execute_external=False)
 config.test_source_root = os.path.join(config.unfence_source_dir, "test")
 config.suffixes = [".c", ".cpp", ".ll", ".test"]
-# Unit tests live in these folders, and in any folder named Unit.
-config.excludes = ["Inputs", "Unit", "checker", "runtime", "oracle"]
+# Unit tests live in the oracle, and in any folder named Unit.
+config.excludes = ["Inputs", "Unit", "oracle"]
 config.environment["PATH"] = os.pathsep.join([config.llvm_tools_dir, config.environment["PATH"]])
 
 

@@ -23,7 +23,7 @@ static bool threadsAscend(const Client &Calls) {
   return true;
 }
 
-Arguments Arguments::chosenByUser(Binder &Bind, std::vector<std::string> &Assumptions) {
+Arguments Arguments::chosenByUser(SpecBinder &Bind, std::vector<std::string> &Assumptions) {
   const bool Keys = Bind.flag("keys");
   if (std::ranges::any_of(Bind.Library.Ops, &OpInfo::TakesValue))
     Assumptions.emplace_back(Keys ? "only the order and equality of keys matter"

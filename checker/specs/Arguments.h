@@ -2,7 +2,7 @@
 #ifndef UNFENCE_CHECKER_SPECS_ARGUMENTS_H
 #define UNFENCE_CHECKER_SPECS_ARGUMENTS_H
 
-#include "checker/Binder.h"
+#include "checker/refinement/SpecBinder.h"
 
 namespace unfence {
 
@@ -15,10 +15,10 @@ public:
     Inspected, ///< The same values, but it may compute with them.
     Keys,      ///< Every partition into equal keys, and every order of the classes.
   };
-  Arguments(const Binder &Bind, Kind How) : Ops(Bind.Library.Ops), How(How) {}
+  Arguments(const SpecBinder &Bind, Kind How) : Ops(Bind.Library.Ops), How(How) {}
 
   /// For a spec that cannot know what the library does with its arguments: `.keys()` or not.
-  static Arguments chosenByUser(Binder &Bind, std::vector<std::string> &Assumptions);
+  static Arguments chosenByUser(SpecBinder &Bind, std::vector<std::string> &Assumptions);
 
   /// As `Spec::forEachInstance`.
   bool forEach(const Client &Shape, const ClientVisitor &Visit) const;

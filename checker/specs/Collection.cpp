@@ -22,7 +22,7 @@ struct Items {
 
 class CollectionSpec final : public SequentialSpec<Items>, Collection {
 public:
-  explicit CollectionSpec(Binder &Bind) : Collection(Bind), Capacity(Bind.number("capacity")) {
+  explicit CollectionSpec(SpecBinder &Bind) : Collection(Bind), Capacity(Bind.number("capacity")) {
     StaleFull = Bind.flag("stale_full");
     MayFail = Bind.flag("may_fail");
     StealMayFail = Takes == Discipline::Deque && Bind.flag("steal_may_fail");
@@ -144,7 +144,7 @@ private:
   bool OrderedInserts = false, OrderedRemoves = false;
 };
 
-std::unique_ptr<Spec> make(Binder &Bind) {
+std::unique_ptr<Spec> make(SpecBinder &Bind) {
   const bool HasWeakForm = Bind.Library.Spec == "queue" || Bind.Library.Spec == "stack";
   return HasWeakForm && Bind.flag("weak") ? makeWeakCollection(Bind)
                                           : construct<CollectionSpec>(Bind);
@@ -155,7 +155,7 @@ const RegisterSpec Queue("queue", make), Stack("stack", make), Bag("bag", make),
 
 } // namespace
 
-Collection::Collection(Binder &Bind) : Values(Bind, Arguments::Kind::Carried) {
+Collection::Collection(SpecBinder &Bind) : Values(Bind, Arguments::Kind::Carried) {
   using enum ResultType;
   const std::string &Name = Bind.Library.Spec;
   Takes = Name == "queue"   ? Discipline::Queue
@@ -170,7 +170,7 @@ Collection::Collection(Binder &Bind) : Values(Bind, Arguments::Kind::Carried) {
   StealBlocks = Bind.returns(Steal, Int);
 }
 
-void Collection::learnPrefill(Binder &Bind) {
+void Collection::learnPrefill(SpecBinder &Bind) {
   if (!Bind.Library.HasSetup || Bind.problem()) return;
   for (const Returned &Result : Bind.Run(Client(MaxPrefilled, {Pop, 0, ThreadId(1)}))) {
     if (Result.What != Returned::Kind::Int) break;

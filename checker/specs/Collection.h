@@ -12,11 +12,11 @@ constexpr unsigned MaxPrefilled = 48;
 enum class Discipline : uint8_t { Queue, Stack, Bag, Deque };
 
 struct Collection {
-  explicit Collection(Binder &Bind);
+  explicit Collection(SpecBinder &Bind);
 
   /// The set-up is opaque, so what it left is learned by popping until nothing comes.
   /// `Values.Present` gets the oldest first.
-  void learnPrefill(Binder &Bind);
+  void learnPrefill(SpecBinder &Bind);
 
   static bool failed(const Returned &Result) {
     return Result.What == Returned::Kind::Empty ||
@@ -29,7 +29,7 @@ struct Collection {
   Arguments Values;
 };
 
-[[nodiscard]] std::unique_ptr<Spec> makeWeakCollection(Binder &Bind);
+[[nodiscard]] std::unique_ptr<Spec> makeWeakCollection(SpecBinder &Bind);
 
 } // namespace unfence
 

@@ -11,7 +11,7 @@ using enum ResultType;
 
 class CounterSpec final : public SequentialSpec<int64_t> {
 public:
-  explicit CounterSpec(Binder &Bind) {
+  explicit CounterSpec(SpecBinder &Bind) {
     Increment = Bind.op("increment", {false, {Int, Void}});
     Decrement = Bind.optionalOp("decrement", {false, {Int, Void}});
     const unsigned Read = Bind.optionalOp("read", {false, {Int}});
@@ -52,7 +52,7 @@ private:
 /// N calls return the next N counts, in an order that is only roughly the client's.
 class LooseCounterSpec final : public DeclarativeSpec {
 public:
-  LooseCounterSpec(Binder &Bind, bool Quiescent, bool Quantitative)
+  LooseCounterSpec(SpecBinder &Bind, bool Quiescent, bool Quantitative)
       : Quiescent(Quiescent), Quantitative(Quantitative),
         Initial(Bind.probe(Bind.op("increment", {false, {Int}})).Number) {}
 
@@ -104,7 +104,7 @@ private:
   int64_t Initial;
 };
 
-std::unique_ptr<Spec> make(Binder &Bind) {
+std::unique_ptr<Spec> make(SpecBinder &Bind) {
   const bool Quiescent = Bind.flag("quiescent");
   const bool Quantitative = Bind.flag("quantitative");
   if (!Quiescent && !Quantitative) return construct<CounterSpec>(Bind);

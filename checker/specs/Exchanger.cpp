@@ -8,7 +8,7 @@ namespace {
 
 class ExchangerSpec final : public Spec {
 public:
-  explicit ExchangerSpec(Binder &Bind) : Values(Bind, Arguments::Kind::Carried) {
+  explicit ExchangerSpec(SpecBinder &Bind) : Values(Bind, Arguments::Kind::Carried) {
     using enum ResultType;
     Blocks = Bind.returns(Bind.op("exchange", {true, {OptionalInt, Int}}), Int);
   }

@@ -9,7 +9,7 @@ namespace {
 
 class ItselfSpec final : public RunTreeSpec {
 public:
-  explicit ItselfSpec(Binder &Bind)
+  explicit ItselfSpec(SpecBinder &Bind)
       : Run(Bind.Run), Values(Arguments::chosenByUser(Bind, Assumptions)) {
     Bind.acceptAllOps();
     Causal = Bind.flag("causal");

@@ -14,7 +14,7 @@ struct Holders {
 
 class LockSpec final : public SequentialSpec<Holders> {
 public:
-  explicit LockSpec(Binder &Bind) : Roles(Bind.Library.Ops.size()) {
+  explicit LockSpec(SpecBinder &Bind) : Roles(Bind.Library.Ops.size()) {
     bindSide(Bind, "", Section::Exclusive);
     if (Bind.Library.Spec == "rwlock") bindSide(Bind, "_shared", Section::Shared);
     MayFail = Bind.flag("may_fail");
@@ -44,7 +44,7 @@ private:
     unsigned Unlock = NoOp;
   };
 
-  void bindSide(Binder &Bind, const std::string &Suffix, Section Enters) {
+  void bindSide(SpecBinder &Bind, const std::string &Suffix, Section Enters) {
     const unsigned Lock = Bind.optionalOp("lock" + Suffix, {false, {ResultType::Void}});
     const unsigned Try = Bind.optionalOp("try_lock" + Suffix, {false, {ResultType::Bool}});
     if (Lock == NoOp && Try == NoOp)

@@ -11,7 +11,7 @@ constexpr const char *PerThreadName = "thread_predicate";
 
 class PredicateSpec final : public Spec {
 public:
-  explicit PredicateSpec(Binder &Bind)
+  explicit PredicateSpec(SpecBinder &Bind)
       : RunPredicate(Bind.Library.RunPredicate), ForEachThread(Bind.Library.Spec == PerThreadName),
         Values(Arguments::chosenByUser(Bind, Assumptions)) {
     Bind.acceptAllOps();

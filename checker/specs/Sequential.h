@@ -2,7 +2,7 @@
 #ifndef UNFENCE_CHECKER_SPECS_SEQUENTIAL_H
 #define UNFENCE_CHECKER_SPECS_SEQUENTIAL_H
 
-#include "checker/Spec.h"
+#include "checker/refinement/Spec.h"
 
 #include <array>
 

@@ -20,7 +20,7 @@ struct Members {
 
 class SetSpec final : public SequentialSpec<Members> {
 public:
-  explicit SetSpec(Binder &Bind) : Keys(Bind, Arguments::Kind::Keys) {
+  explicit SetSpec(SpecBinder &Bind) : Keys(Bind, Arguments::Kind::Keys) {
     const Signature Shape{true, {ResultType::Bool}};
     Insert = Bind.op("insert", Shape);
     Remove = Bind.optionalOp("remove", Shape);

@@ -9,7 +9,7 @@ namespace {
 
 class WeakCollectionSpec final : public DeclarativeSpec, Collection {
 public:
-  explicit WeakCollectionSpec(Binder &Bind) : Collection(Bind), MayFail(Bind.flag("may_fail")) {
+  explicit WeakCollectionSpec(SpecBinder &Bind) : Collection(Bind), MayFail(Bind.flag("may_fail")) {
     learnPrefill(Bind);
     std::vector<int64_t> Sorted = Values.Present;
     std::ranges::sort(Sorted);
@@ -86,7 +86,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<Spec> makeWeakCollection(Binder &Bind) {
+std::unique_ptr<Spec> makeWeakCollection(SpecBinder &Bind) {
   return construct<WeakCollectionSpec>(Bind);
 }
 

@@ -1,11 +1,11 @@
 # The back ends run once, at build time, so the library needs no LLVM.
-add_executable(unfence-cost-tablegen TableGen.cpp)
-target_include_directories(unfence-cost-tablegen SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
-target_link_libraries(unfence-cost-tablegen PRIVATE UnfenceOptions LLVM)
+add_executable(unfence-generate-costs GenerateCosts.cpp)
+target_include_directories(unfence-generate-costs SYSTEM PRIVATE ${LLVM_INCLUDE_DIRS})
+target_link_libraries(unfence-generate-costs PRIVATE UnfenceOptions LLVM)
 
 set(table ${CMAKE_CURRENT_BINARY_DIR}/CostTable.inc)
-add_custom_command(OUTPUT ${table} COMMAND unfence-cost-tablegen ${table}
-                   DEPENDS unfence-cost-tablegen COMMENT "Asking LLVM's back ends for costs")
+add_custom_command(OUTPUT ${table} COMMAND unfence-generate-costs ${table}
+                   DEPENDS unfence-generate-costs COMMENT "Asking LLVM's back ends for costs")
 
 add_library(UnfenceCosts STATIC Costs.cpp ${table})
 target_include_directories(UnfenceCosts PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

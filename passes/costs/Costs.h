@@ -2,7 +2,7 @@
 #ifndef UNFENCE_PASSES_COSTS_COSTS_H
 #define UNFENCE_PASSES_COSTS_COSTS_H
 
-#include "passes/ProgramInfo.h"
+#include "passes/records/ProgramInfo.h"
 
 #include <optional>
 #include <string>

@@ -2,7 +2,7 @@
 #ifndef UNFENCE_PASSES_COSTS_TABLE_H
 #define UNFENCE_PASSES_COSTS_TABLE_H
 
-#include "checker/Order.h"
+#include "checker/base/Order.h"
 
 #include <array>
 #include <cstdint>

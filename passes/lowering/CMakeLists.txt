@@ -3,12 +3,12 @@ add_library(UnfenceLowering STATIC
   Addresses.cpp
   Externals.cpp
   Frames.cpp
-  Hooks.cpp
+  HookCalls.cpp
   Inlining.cpp
+  LiveRegisters.cpp
   Loops.cpp
   Lowering.cpp
   ModuleRecord.cpp
-  Relevance.cpp
   ThreadLocals.cpp)
 # Parsing LLVM's headers is most of the cost of each file, so parse them once.
 set_target_properties(UnfenceLowering PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD ON

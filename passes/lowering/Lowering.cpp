@@ -1,5 +1,5 @@
 // Runs the steps of lowering, and removes the promises to the optimiser that hooks make untrue.
-#include "passes/Lowering.h"
+#include "passes/lowering/Lowering.h"
 #include "passes/lowering/Steps.h"
 
 #include "llvm/Analysis/TargetLibraryInfo.h"

@@ -2,7 +2,7 @@
 #ifndef UNFENCE_PASSES_LOWERING_STEPS_H
 #define UNFENCE_PASSES_LOWERING_STEPS_H
 
-#include "passes/lowering/Hooks.h"
+#include "passes/lowering/HookCalls.h"
 
 #include "llvm/ADT/DenseMap.h"
 #include "llvm/ADT/DenseSet.h"

@@ -1,1 +1,1 @@
-unfence_add_unit_test(SpecsTest SOURCES SpecsTest.cpp LINK UnfenceChecker)
+unfence_add_unit_test(SpecsTest SOURCES Unit/SpecsTest.cpp LINK UnfenceChecker)

@@ -1,6 +1,6 @@
 // A thread that polls plain data under a lock sees the same free lock after the data has changed.
 // Random programs poll atomics, whose values give that away.
-#include "checker/Ending.h"
+#include "checker/explore/Ending.h"
 
 #include <gtest/gtest.h>
 

@@ -3,6 +3,7 @@
 #include "test/oracle/Enumerator.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace unfence::oracle {
 namespace {

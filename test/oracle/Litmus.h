@@ -2,7 +2,7 @@
 #ifndef UNFENCE_TEST_ORACLE_LITMUS_H
 #define UNFENCE_TEST_ORACLE_LITMUS_H
 
-#include "checker/Action.h"
+#include "checker/graph/Action.h"
 
 #include <optional>
 #include <span>

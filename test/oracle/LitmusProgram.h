@@ -2,8 +2,8 @@
 #ifndef UNFENCE_TEST_ORACLE_LITMUSPROGRAM_H
 #define UNFENCE_TEST_ORACLE_LITMUSPROGRAM_H
 
-#include "checker/Explorer.h"
-#include "checker/Harness.h"
+#include "checker/explore/Explorer.h"
+#include "checker/verify/Harness.h"
 #include "test/oracle/Enumerator.h"
 
 #include <functional>

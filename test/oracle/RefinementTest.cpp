@@ -2,7 +2,7 @@
 //
 // The calls are random code, so that they communicate in every way. Their results are made up
 // afterwards, mostly so that the verdict hinges on which orderings a client could add.
-#include "checker/Refinement.h"
+#include "checker/refinement/Refinement.h"
 #include "test/oracle/Campaign.h"
 #include "test/oracle/LitmusProgram.h"
 
@@ -54,8 +54,8 @@ const std::vector<CallMatrix> &partialOrders(unsigned NumCalls) {
 }
 
 /// A queue, stack or bag, or else a spec that allows an arbitrary set of sequences.
-struct Promise {
-  Promise(Random &Dice, Client Shape) : Calls(std::move(Shape)) {
+struct Specification {
+  Specification(Random &Dice, Client Shape) : Calls(std::move(Shape)) {
     Name = std::array{"queue", "stack", "bag", ""}[Dice.below(4)];
     Capacity = Dice.percent(35) ? 1 + Dice.below(2) : 0;
     MayFail = Dice.percent(15);
@@ -147,7 +147,7 @@ struct Promise {
 
 class ArbitrarySpec : public Spec {
 public:
-  explicit ArbitrarySpec(const Promise &Allowed) : Allowed(Allowed) {}
+  explicit ArbitrarySpec(const Specification &Allowed) : Allowed(Allowed) {}
   [[nodiscard]] std::string describe() const override { return "arbitrary"; }
   bool forEachInstance(const Client &Shape,
                        const std::function<bool(const Client &)> &Visit) const override {
@@ -165,10 +165,10 @@ public:
   }
 
 private:
-  const Promise &Allowed;
+  const Specification &Allowed;
 };
 
-std::unique_ptr<Spec> Promise::make() const {
+std::unique_ptr<Spec> Specification::make() const {
   if (Name.empty()) return std::make_unique<ArbitrarySpec>(*this);
   LibraryInfo Library;
   Library.Spec = Name;
@@ -243,7 +243,7 @@ private:
   }
 };
 
-void compareVerdicts(Graph G, const Clients &All, const Promise &Model, Refinement &Check,
+void compareVerdicts(Graph G, const Clients &All, const Specification &Model, Refinement &Check,
                      Random &Dice, Comparison &Result) {
   const std::vector<Sequence> Sequences = sequencesOf(All.Finished);
   std::vector<Returned> Results;
@@ -318,7 +318,7 @@ Comparison compareRefinement(const Litmus &P, Random &Dice) {
   // A check lasts for many executions, as it does in use, so that its memory is tested too.
   struct Trial {
     Trial(Random &Dice, const Client &Calls) : Model(Dice, Calls) {}
-    Promise Model;
+    Specification Model;
     std::unique_ptr<Spec> Made = Model.make();
     Refinement Check{*Made, Model.Calls};
   };

@@ -1,7 +1,7 @@
 // Compares the load-buffering guard with its definition, and the search with trying every
 // assignment.
-#include "checker/Search.h"
-#include "checker/LoadBuffering.h"
+#include "checker/search/Search.h"
+#include "checker/models/LoadBuffering.h"
 #include "test/oracle/Assignments.h"
 #include "test/oracle/Campaign.h"
 #include "test/oracle/LitmusProgram.h"
@@ -109,7 +109,7 @@ Comparison compareSearch(const Litmus &P, Random &Dice) {
 
   std::vector<Site> Sites = priced(P.Sites, Dice);
   LitmusProgram Code(P);
-  const Report Found = std::get<Report>(search(Code, Goal::Relax, Sites, Options));
+  const SearchResult Found = std::get<SearchResult>(search(Code, Goal::Relax, Sites, Options));
   if (Found.Outcome != (Right ? Verdict::Verified : Verdict::Violation))
     return {"wrong verdict", false, {}};
   Assignment Suggested;

@@ -2,7 +2,7 @@
 #ifndef UNFENCE_TEST_ORACLE_TOOL_H
 #define UNFENCE_TEST_ORACLE_TOOL_H
 
-#include "checker/Order.h"
+#include "checker/base/Order.h"
 
 #include <map>
 #include <string>

@@ -1,2 +1,2 @@
 unfence_add_unit_test(runtime-tests
-  SOURCES CrewTest.cpp ${PROJECT_SOURCE_DIR}/runtime/ForkedCrew.cpp)
+  SOURCES Unit/WorkerPoolTest.cpp ${PROJECT_SOURCE_DIR}/runtime/machine/ForkedWorkerPool.cpp)

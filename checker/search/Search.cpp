@@ -1,0 +1,381 @@
+// The counterexample-guided loop: propose the cheapest orders, explore at rising bounds, and learn
+// from each failure. `check` is the case in which there is only one assignment to propose.
+#include "checker/search/Search.h"
+
+#include "checker/search/OrderSolver.h"
+#include "checker/search/Reasons.h"
+#include "checker/verify/Verifier.h"
+
+#include <algorithm>
+#include <deque>
+
+namespace unfence {
+namespace {
+
+/// Without --bound, deepening aims for the first and must reach the second.
+constexpr unsigned DefaultBound = 8, LeastUsefulBound = 4;
+
+bool isAtLeast(const Assignment &A, const Assignment &B) {
+  return std::ranges::equal(A, B, [](MemoryOrder X, MemoryOrder Y) { return isAtLeast(X, Y); });
+}
+
+/// Each site that is not pinned gets `Free`, if that is set. The others are as written.
+Assignment ordersOf(const std::vector<Site> &Sites, std::optional<MemoryOrder> Free) {
+  Assignment Orders;
+  for (const Site &S : Sites) Orders.push_back(S.Pinned ? S.Written : Free.value_or(S.Written));
+  return Orders;
+}
+
+/// A closed program is one check.
+std::vector<std::string> checkNames(const Harness &Code) {
+  const std::vector<std::string> Names = Code.libraryChecks();
+  return Names.empty() ? std::vector<std::string>{"main"} : Names;
+}
+
+void describeFailure(Counterexample &Failure, const Assignment &Orders, CheckResult &Result) {
+  if (const auto &Why = Failure.fault(); Why && Why->What != Fault::Kind::Violation) {
+    Result.Outcome =
+        Why->What == Fault::Kind::Unsupported ? Verdict::Unsupported : Verdict::Inconclusive;
+    Result.Reason = Why->Message;
+    Result.ReasonPoint = Why->Point;
+    return;
+  }
+  Result.Outcome = Verdict::Violation;
+  Result.Failure = Failure.describe(Orders);
+  if (!Result.Spec.empty()) Result.Bound = Result.Failure->Calls.size();
+}
+
+/// The rounds that one assignment passed, for rising numbers of calls.
+struct Proof {
+  Assignment Orders;
+  std::vector<Round> Rounds;
+};
+
+struct CheckState {
+  Verifier Runner;
+  /// The numbers of calls of the first and the last round, and of the last one that must pass.
+  unsigned First = 0, Last = 0, Needed = 0;
+  /// The longest proof so far, and that of the current candidate.
+  Proof Best{};
+  std::vector<Round> Current{};
+  uint64_t Spent = 0;
+  /// The round that was stopped.
+  Tally Unfinished{};
+  /// Why `Last` was lowered.
+  std::string CutShort{};
+  /// The round that shows the check to be wrong, or unfinishable, as written.
+  std::optional<Round> Fatal{};
+
+  [[nodiscard]] unsigned nextRound() const { return First + Current.size(); }
+  /// In the next round, if the factor between rounds grows as it did last time.
+  [[nodiscard]] std::optional<uint64_t> expectedExecutions() const {
+    if (Current.size() < 3) return std::nullopt;
+    const auto Size = [&](size_t Back) {
+      const Round &Done = Current[Current.size() - Back];
+      return static_cast<double>(Done.Executions + Done.Blocked + 1);
+    };
+    const double Factor = Size(1) / Size(2);
+    return static_cast<uint64_t>(Size(1) * Factor *
+                                 std::clamp(Factor * Size(3) / Size(2), 1.0, 2.0));
+  }
+};
+
+class Searcher {
+public:
+  Searcher(Goal What, const std::vector<Site> &Sites, const Settings &Options)
+      : What(What), Options(Options), Written(ordersOf(Sites, std::nullopt)),
+        Solver(Sites, What == Goal::Relax ? ordersOf(Sites, MemoryOrder::Relaxed) : Written,
+               What == Goal::Repair || (What == Goal::Relax && Options.Rebalance)
+                   ? ordersOf(Sites, MemoryOrder::SeqCst)
+                   : Written) {}
+
+  std::optional<UsageError> prepare(Harness &Code);
+  SearchResult run();
+
+private:
+  void propose(const Assignment &Orders);
+  CheckState *nextCheck();
+  void runRound(CheckState &Check);
+  void handleFailure(CheckState &Check, Round &Failed, Counterexample &Failure);
+  bool holdSpecSites(const Observations &Seen);
+  bool holdUnexercised();
+  [[nodiscard]] Tally proven() const;
+  CheckResult resultOf(CheckState &Check);
+
+  Goal What;
+  const Settings &Options;
+  Assignment Written;
+  OrderSolver Solver;
+  Assignment Candidate;
+  /// A spec may refer back to its verifier, so these must not move.
+  std::deque<CheckState> Checks;
+  Progress Status;
+  bool IsLibrary = false;
+  bool Deepens = false;
+  std::string StopReason;
+  /// Those that the solver has learned from.
+  std::vector<Counterexample> Learned;
+};
+
+std::optional<UsageError> Searcher::prepare(Harness &Code) {
+  const std::vector<std::string> Names = checkNames(Code);
+  IsLibrary = !Code.libraryChecks().empty();
+  if (!IsLibrary && !Options.Calls.empty())
+    return UsageError{"--calls needs an UNFENCE_CHECK, and the input has only a main()"};
+
+  unsigned First = 1;
+  uint64_t Last = Options.Bound.value_or(DefaultBound);
+  if (!IsLibrary) {
+    Last = First;
+  } else if (!Options.Calls.empty()) {
+    Last = 0;
+    for (const auto &Entry : Options.Calls) Last += Entry.second;
+    First = Last;
+  }
+  if (Last < 1 || Last > MaxCalls)
+    return UsageError{"a client must have from 1 to " + std::to_string(MaxCalls) + " calls, not " +
+                      std::to_string(Last)};
+  Deepens = IsLibrary && !Options.Bound && Options.Calls.empty();
+
+  for (unsigned I = 0; I < Names.size(); ++I) {
+    if (Names[I].find(Options.Filter) == std::string::npos) continue;
+    Checks.push_back({Verifier(Code, I, Names[I], Written, Options, Status), First, unsigned(Last),
+                      Deepens ? LeastUsefulBound : unsigned(Last)});
+    if (IsLibrary)
+      if (std::optional<UsageError> Problem = Checks.back().Runner.prepareLibrary()) return Problem;
+  }
+  if (Checks.empty()) return UsageError{"no check's name contains '" + Options.Filter + "'"};
+  return std::nullopt;
+}
+
+void Searcher::propose(const Assignment &Orders) {
+  if (Orders == Candidate) return;
+  Candidate = Orders;
+  for (CheckState &Check : Checks) Check.Current.clear();
+}
+
+/// The check that is furthest behind: small bounds refute most candidates, and cheaply.
+CheckState *Searcher::nextCheck() {
+  CheckState *Next = nullptr;
+  for (CheckState &Check : Checks)
+    if (!Check.Fatal && Check.nextRound() <= Check.Last &&
+        (!Next || Check.nextRound() < Next->nextRound()))
+      Next = &Check;
+  return Next;
+}
+
+void Searcher::runRound(CheckState &Check) {
+  const unsigned NumCalls = Check.nextRound();
+  // A bound that has been reached once is always reached again.
+  const bool Budgeted = Deepens && Check.Current.size() >= Check.Best.Rounds.size();
+  const uint64_t Budget =
+      Budgeted ? Options.Budget - std::min(Options.Budget, Check.Spent) : UINT64_MAX;
+  Status.Expected = Check.expectedExecutions();
+  if (Status.Expected) *Status.Expected += Status.Executions;
+  Round Result = Check.Runner.verify(Candidate, NumCalls, Budget);
+  if (Budgeted) Check.Spent += Result.Executions + Result.Blocked;
+  if (holdSpecSites(Result.Seen)) return;
+
+  switch (Result.Outcome) {
+  case Round::Status::Passed:
+    Check.Current.push_back(std::move(Result));
+    if (Check.Current.size() >= Check.Best.Rounds.size()) Check.Best = {Candidate, Check.Current};
+    break;
+  case Round::Status::Refuted:
+    if (Result.Failure) handleFailure(Check, Result, *Result.Failure);
+    break;
+  case Round::Status::OverBudget:
+    Check.Last = NumCalls - 1;
+    Check.CutShort = "the budget of " + std::to_string(Options.Budget) + " executions ran out at " +
+                     std::to_string(NumCalls) + " calls; raise --budget or give --bound";
+    break;
+  case Round::Status::Stopped:
+    StopReason = Result.Reason;
+    Check.Unfinished = Result;
+    break;
+  case Round::Status::Invalidated:
+    Check.Best = {};
+    Check.Current.clear();
+    break;
+  }
+}
+
+/// Reaching a limit or an unsupported construct rules a candidate out just as a violation does.
+void Searcher::handleFailure(CheckState &Check, Round &Failed, Counterexample &Failure) {
+  if (Solver.learn(Candidate, [&](const Assignment &Orders) { return Failure.refutes(Orders); })) {
+    Learned.push_back(std::move(Failure));
+    propose(Solver.cheapest());
+    return;
+  }
+  const std::optional<Fault> &Why = Failure.fault();
+  if (Deepens && Why && Why->What == Fault::Kind::Limit && Check.nextRound() > Check.Needed) {
+    Check.Last = Check.nextRound() - 1;
+    Check.Best = {Candidate, Check.Current};
+    Check.CutShort = "at " + std::to_string(Check.nextRound()) + " calls, " + Why->Message;
+    return;
+  }
+  Check.Fatal = std::move(Failed);
+  // Nothing will be suggested, so the other checks are about the strongest orders too.
+  const Assignment Strongest = Solver.ceiling();
+  for (uint32_t I = 0; I < Strongest.size(); ++I) Solver.hold(SiteId(I), Strongest[I]);
+  propose(Strongest);
+}
+
+Tally Searcher::proven() const {
+  Tally Total;
+  Total.Exercised.resize(Written.size());
+  for (const CheckState &Check : Checks)
+    for (const Round &Passed : Check.Best.Rounds) Total.add(Passed);
+  return Total;
+}
+
+/// Weakening what the implementation is compared with would move the goal. Returns whether that
+/// makes for a new candidate.
+bool Searcher::holdSpecSites(const Observations &Seen) {
+  if (What != Goal::Relax) return false;
+  bool Changed = false;
+  for (const SiteId Id : Seen.specSites()) {
+    Solver.hold(Id, Written[indexOf(Id)]);
+    Changed |= Candidate[indexOf(Id)] != Written[indexOf(Id)];
+  }
+  if (Changed) propose(Solver.cheapest());
+  return Changed;
+}
+
+/// Puts back the orders that nothing exercised. Returns whether there is a new candidate to verify.
+bool Searcher::holdUnexercised() {
+  if (What != Goal::Relax) return false;
+  const std::vector<bool> Exercised = proven().Exercised;
+  bool Changed = false;
+  for (uint32_t I = 0; I < Written.size(); ++I)
+    if (!Exercised[I]) Changed |= Solver.hold(SiteId(I), Written[I]);
+  if (!Changed) return false;
+  const Assignment Cheapest = Solver.cheapest();
+  if (!isAtLeast(Cheapest, Candidate)) {
+    propose(Cheapest);
+    return true;
+  }
+  Candidate = Cheapest;
+  return false;
+}
+
+CheckResult Searcher::resultOf(CheckState &Check) {
+  CheckResult Result;
+  Result.Name = Check.Runner.name();
+  Result.Spec = Check.Runner.spec();
+  Result.Assumptions = Check.Runner.assumptions();
+  Tally Total;
+  for (const Round &Passed : Check.Best.Rounds) Total.add(Passed);
+  if (Check.Fatal) Total.add(*Check.Fatal);
+  if (Check.Best.Rounds.empty()) Total.add(Check.Unfinished);
+  Result.Executions = Total.Executions;
+  Result.Blocked = Total.Blocked;
+  Result.Hazards = Total.Hazards;
+  const unsigned Reached = Check.First + Check.Best.Rounds.size() - 1;
+  if (IsLibrary && !Check.Best.Rounds.empty()) Result.Bound = Reached;
+
+  if (Check.Fatal && Check.Fatal->Failure) {
+    describeFailure(*Check.Fatal->Failure, Solver.ceiling(), Result);
+    return Result;
+  }
+
+  Result.Reason = Reached < Check.Last ? StopReason : Check.CutShort;
+  if (Check.Best.Rounds.empty() || Reached < Check.Needed) return Result;
+  if (Result.Executions == 0) {
+    Result.Reason = "no execution ever completes";
+    return Result;
+  }
+  const Observations &Seen = Check.Best.Rounds.back().Seen;
+  Result.Outcomes = Seen.outcomes();
+  Result.Failure = Seen.impossible();
+  Result.Outcome = Result.Failure ? Verdict::Violation : Verdict::Verified;
+  return Result;
+}
+
+SearchResult Searcher::run() {
+  Candidate = Solver.cheapest();
+  do {
+    while (CheckState *Check = StopReason.empty() ? nextCheck() : nullptr) runRound(*Check);
+  } while (StopReason.empty() && holdUnexercised());
+
+  const Tally Proven = proven();
+  SearchResult Result;
+  Result.ExercisedPoints = Proven.ExercisedPoints;
+  Result.Counterexamples = Learned.size();
+  for (CheckState &Check : Checks) Result.Checks.push_back(resultOf(Check));
+  Result.Outcome = Verdict::Verified;
+  for (const Verdict Worse : {Verdict::Inconclusive, Verdict::Unsupported, Verdict::Violation})
+    if (std::ranges::count(Result.Checks, Worse, &CheckResult::Outcome) != 0)
+      Result.Outcome = Worse;
+
+  // After a stop the candidate may be unproven, and the proven orders refuted at a higher bound.
+  // Their join is neither.
+  const std::vector<bool> &Exercised = Proven.Exercised;
+  Assignment Suggested = Written;
+  if (Result.Outcome == Verdict::Verified) {
+    for (size_t I = 0; I < Written.size(); ++I) {
+      if (!Exercised[I] && What == Goal::Relax) continue;
+      unsigned Bits = bitsOf(Candidate[I]);
+      for (const CheckState &Check : Checks) Bits |= bitsOf(Check.Best.Orders[I]);
+      Suggested[I] = MemoryOrder(Bits);
+    }
+    Solver.coverFailureOrders(Suggested);
+  }
+  for (size_t I = 0; I < Written.size(); ++I)
+    Result.Sites.push_back({Suggested[I], Exercised[I], {}});
+  if (Result.Outcome == Verdict::Verified) findReasons(Solver, Learned, Suggested, Result.Sites);
+  Result.BeyondRepair = What == Goal::Repair && Result.Outcome == Verdict::Violation;
+  return Result;
+}
+
+} // namespace
+
+std::variant<SearchResult, UsageError>
+search(Harness &Code, Goal What, const std::vector<Site> &Sites, const Settings &Options) {
+  if (What != Goal::Check && !rulesOf(Options.MemoryModel).CoversCompilers)
+    return UsageError{"orders can be chosen only under --model=c++ or rc11, because the compiler "
+                      "reorders on every target"};
+  Searcher Run(What, Sites, Options);
+  if (std::optional<UsageError> Problem = Run.prepare(Code)) return *Problem;
+  SearchResult Result = Run.run();
+  // An answer shows that the code as written is right too, unless it has stronger orders, or the
+  // program wants something to be possible.
+  if (What == Goal::Relax && (Options.Rebalance || !Code.labels().empty())) {
+    auto AsWritten = search(Code, Goal::Check, Sites, Options);
+    if (const auto *Own = std::get_if<SearchResult>(&AsWritten);
+        !Own || Own->Outcome != Verdict::Verified)
+      return AsWritten;
+  }
+  return Result;
+}
+
+std::variant<SearchResult, UsageError> repeat(Harness &Code, const ReplayScript &Saved,
+                                              const std::vector<Site> &Sites, Settings Options) {
+  const std::vector<std::string> Names = checkNames(Code);
+  const auto Name = std::ranges::find(Names, Saved.Check);
+  if (Name == Names.end()) return UsageError{"the input has no check '" + Saved.Check + "'"};
+  if (Saved.Orders.size() != Sites.size())
+    return UsageError{"the input does not have the atomic operations that were recorded"};
+
+  SearchResult Result;
+  const Assignment Written = ordersOf(Sites, std::nullopt);
+  for (const MemoryOrder Order : Written) Result.Sites.push_back({Order, false, {}});
+  Options.MemoryModel = Saved.MemoryModel;
+  Progress Status;
+  Verifier Runner(Code, Name - Names.begin(), *Name, Written, Options, Status);
+  if (!Code.libraryChecks().empty())
+    if (std::optional<UsageError> Problem = Runner.prepareLibrary()) return *Problem;
+  if (!Runner.canRun(Saved.Calls))
+    return UsageError{"the recorded client does not fit check '" + Saved.Check + "'"};
+
+  Round Replayed = Runner.repeat(Saved);
+  CheckResult &Check = Result.Checks.emplace_back();
+  Check.Name = *Name;
+  Check.Spec = Runner.spec();
+  Check.Reason = Replayed.Reason;
+  if (Replayed.Failure) describeFailure(*Replayed.Failure, Saved.Orders, Check);
+  Result.Outcome = Check.Outcome;
+  return Result;
+}
+
+} // namespace unfence

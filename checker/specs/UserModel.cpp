@@ -1,0 +1,70 @@
+// `sequential<Model>()`: the user's single-threaded class, run as the search needs it.
+#include "checker/specs/Arguments.h"
+#include "checker/specs/RunTree.h"
+
+#include <algorithm>
+
+namespace unfence {
+namespace {
+
+class ModelSpec final : public RunTreeSpec {
+public:
+  explicit ModelSpec(SpecBinder &Bind)
+      : RunModel(Bind.Library.RunModel), ModelOpOf(Bind.Library.Ops.size()),
+        Values(Arguments::chosenByUser(Bind, Assumptions)) {
+    Bind.rename("sequential<Model>()");
+    const std::vector<OpInfo> &Ops = Bind.Library.ModelOps;
+    for (unsigned I = 0; I < Ops.size(); ++I) {
+      if (std::ranges::count(Ops, Ops[I].Name, &OpInfo::Name) > 1)
+        Bind.reject("the model's op '" + Ops[I].Name + "' is declared twice");
+      const unsigned Op = Bind.optionalOp(Ops[I].Name, {Ops[I].TakesValue, {Ops[I].Returns}});
+      if (Op != NoOp) ModelOpOf[Op] = I;
+    }
+    Causal = Bind.flag("causal");
+    if (!Bind.flag("setup") && Bind.Library.HasSetup)
+      Bind.reject("the library has a set-up, so the model needs one too: "
+                  "sequential<Model>().setup(function)");
+  }
+
+  std::optional<CallMatrix> explain(const History &H, const CallMatrix &Wanted) override {
+    std::optional<CallMatrix> Tolerated = RunTreeSpec::explain(H, Wanted);
+    Broken = Failure;
+    return Broken ? std::nullopt : Tolerated;
+  }
+
+  bool forEachInstance(const Client &Shape, const ClientVisitor &Visit) const override {
+    return Values.forEach(Shape, Visit);
+  }
+
+private:
+  [[nodiscard]] RunNode *follow(const RunPath &Path, const History &H,
+                                unsigned Call) const override {
+    std::unique_ptr<RunNode> &Child = Path.End->child(H.Calls[Call]);
+    if (Child || Failure) return Child.get();
+    Client Calls;
+    for (const unsigned Earlier : std::span(Path.Calls).first(Path.Size))
+      Calls.push_back(H.Calls[Earlier]);
+    Calls.push_back(H.Calls[Call]);
+    for (PlannedCall &Made : Calls) Made.Op = ModelOpOf[Made.Op];
+
+    Effort += Calls.size();
+    const std::variant<LastCall, Fault> Outcome = RunModel(Calls);
+    if (const auto *Why = std::get_if<Fault>(&Outcome)) {
+      Failure = *Why;
+      return nullptr;
+    }
+    Child = std::make_unique<RunNode>();
+    Child->Last = std::get<LastCall>(Outcome);
+    return Child.get();
+  }
+
+  decltype(LibraryInfo::RunModel) RunModel;
+  std::vector<unsigned> ModelOpOf;
+  Arguments Values;
+  mutable std::optional<Fault> Failure;
+};
+
+const RegisterSpec Sequential("sequential", construct<ModelSpec>);
+
+} // namespace
+} // namespace unfence

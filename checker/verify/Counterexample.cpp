@@ -1,0 +1,102 @@
+// Judges a saved execution again. Stronger orders only add happens-before and seq_cst edges, and
+// change no value, so nothing needs to be run.
+#include "checker/verify/Counterexample.h"
+
+#include "checker/base/Invariant.h"
+#include "checker/refinement/AllowedResults.h"
+#include "checker/verify/Trace.h"
+
+#include <algorithm>
+
+namespace unfence {
+
+Counterexample::Counterexample(CheckContext Context, Client Calls, const Graph &G, EventId Latest,
+                               const Fault &Why, std::vector<MemoryObject> Objects)
+    : Context(std::move(Context)), Calls(std::move(Calls)), G(G), Why(Why),
+      Objects(std::move(Objects)) {
+  VectorClock Needed = G[Latest].Prefix;
+  if (Why.Earlier) {
+    // An atomic write is the event at its epoch; other accesses come just before that event.
+    const std::vector<EventId> &Own = G.events(Why.Earlier->Thread);
+    const size_t Epoch = Why.Earlier->Epoch;
+    const bool IsEvent = Why.Earlier->What == TraceStep::Kind::AtomicAccess && Epoch < Own.size() &&
+                         G[Own[Epoch]].Kind == EventKind::Write;
+    Needed.join(G[Own[IsEvent ? Epoch : Epoch - 1]].Prefix);
+  }
+  this->G.truncate(Needed);
+}
+
+Counterexample::Counterexample(CheckContext Context, Client Calls, const Graph &G, Ending How,
+                               std::vector<MemoryObject> Objects)
+    : Context(std::move(Context)), Calls(std::move(Calls)), G(G), How(How),
+      Objects(std::move(Objects)) {
+  // A thread that was only cut short might have ended the hang.
+  for (unsigned I = 0; I < G.numThreads(); ++I) {
+    const auto T = ThreadId(I);
+    if (G.events(T).empty() || G.hasEnded(T) || !G.last(T).Next.IsCut) continue;
+    if (!refutes(G.orders()) || !Found || Found->What != Rejection::Kind::Hang) return;
+    Why.emplace();
+    Why->What = Fault::Kind::Limit;
+    Why->Point = G.last(T).Next.Point;
+    Why->Message = "a thread keeps timing out while nothing else can happen, which may be a hang; "
+                   "raise --max-timeouts";
+    return;
+  }
+}
+
+bool Counterexample::refutes(const Assignment &Orders) {
+  G.reorder(Orders);
+  if (!isConsistent(G)) return false;
+  if (!Why) {
+    Found = Judge(Context.Written, Context.Specification.get(), Calls)(G, How);
+    return Found.has_value();
+  }
+  if (!Why->IsRace || !Why->Access || !Why->Earlier) return true;
+  return !G.last(Why->Access->Thread)
+              .HappensBefore.contains(Why->Earlier->Thread, Why->Earlier->Epoch);
+}
+
+ViolationTrace Counterexample::describe(const Assignment &Orders) {
+  require(refutes(Orders), "a counterexample does not refute the orders that it is shown under");
+  ViolationTrace Result = traceOf(G, Calls, Context.Ops, Why, Found ? Found->Pair : std::nullopt);
+  if (!Why || !Why->SpansExecutions)
+    Result.Replay = std::make_shared<ReplayScript>(ReplayScript{
+        Origin.Check, Context.MemoryModel, Orders, Calls, movesOf(G), Origin.Strategy});
+  if (Why) {
+    Result.Kind = Why->Violated;
+    Result.Message = Why->Message;
+    Result.Point = Why->Point;
+  } else if (Found && Found->What == Rejection::Kind::Hang) {
+    Result.Kind = ViolationKind::Hang;
+    Result.Message = Result.Calls.empty() ? "no thread can go on"
+                                          : "a call waits for ever where the spec lets it return";
+    // A thread that spins says more than one that waits to join it.
+    for (const TraceStep &Step : Result.Trace)
+      if (Step.Culprit && (Step.What != TraceStep::Kind::Join || Result.Point == PointId()))
+        Result.Point = Step.Point;
+  } else if (Found && Found->What == Rejection::Kind::Refinement) {
+    Result.Kind = ViolationKind::Refinement;
+    Result.Message = Context.Specification->Broken ? Context.Specification->Broken->Message
+                                                   : Context.Specification->complaint();
+  } else {
+    Result.Kind = ViolationKind::Refinement;
+    Result.Message = "load buffering could give an execution that was not explored";
+  }
+  if (Found)
+    Found->Order.forEachEdge([&](unsigned A, unsigned B) { Result.CallOrder.emplace_back(A, B); });
+  if (!Why && Found && Found->What != Rejection::Kind::NewHazard && Context.Specification)
+    Result.Allowed = allowedResultsOf(*Context.Specification, G, Calls, Context.Ops, Found->Order);
+
+  const auto IsMentioned = [&](const MemoryObject &Object) {
+    const auto Inside = [&](Value Address) {
+      return Address >= Object.Address && Address <= Object.Address + Object.Size;
+    };
+    return std::ranges::any_of(Result.Trace, [&](const TraceStep &Step) {
+      return Inside(Step.Address) || Inside(Step.Read) || Inside(Step.Written);
+    });
+  };
+  std::ranges::copy_if(Objects, std::back_inserter(Result.Objects), IsMentioned);
+  return Result;
+}
+
+} // namespace unfence

@@ -1,0 +1,97 @@
+// What each worker does, and how their reports are put together.
+#include "checker/verify/Parallel.h"
+
+#include "checker/base/Bytes.h"
+
+#include <algorithm>
+
+namespace unfence {
+namespace {
+
+class PassWatcher final : public Observer {
+public:
+  PassWatcher(Judge &Judging, TaskQueue &Queue) : Judging(Judging), Queue(Queue) {}
+
+  bool finished(const Graph &G, Ending How) override {
+    Total.count(How);
+    return !Judging(G, How);
+  }
+  bool faulted(const Graph &, EventId, const Fault &) override { return false; }
+  bool poll() override {
+    const uint64_t Now = Total.Executions + Total.Blocked;
+    Queue.advance(Now - std::exchange(Reported, Now));
+    return true;
+  }
+
+  Tally Total;
+
+private:
+  Judge &Judging;
+  TaskQueue &Queue;
+  uint64_t Reported = 0;
+};
+
+void packTally(std::string &Bytes, const Tally &Total) {
+  pack(Bytes, Total.Executions);
+  pack(Bytes, Total.Blocked);
+  pack(Bytes, Total.Exercised);
+  pack(Bytes, Total.ExercisedPoints);
+  pack(Bytes, Total.LimitedSpurious);
+  pack(Bytes, Total.Hazards.size());
+  for (const Hazard &H : Total.Hazards) {
+    pack(Bytes, H.Read);
+    pack(Bytes, H.Write);
+    pack(Bytes, H.Message);
+  }
+}
+
+Tally unpackTally(std::string_view &Bytes) {
+  Tally Total;
+  Total.Executions = unpack<uint64_t>(Bytes);
+  Total.Blocked = unpack<uint64_t>(Bytes);
+  Total.Exercised = unpack<std::vector<bool>>(Bytes);
+  Total.ExercisedPoints = unpack<std::vector<bool>>(Bytes);
+  Total.LimitedSpurious = unpack<bool>(Bytes);
+  for (auto Count = unpack<size_t>(Bytes); Count > 0; --Count)
+    Total.Hazards.push_back(
+        {unpack<PointId>(Bytes), unpack<PointId>(Bytes), unpack<std::string>(Bytes)});
+  return Total;
+}
+
+} // namespace
+
+std::optional<Tally> exploreInParallel(Sharing &Copies, Program &Code, Judge &Judging,
+                                       const Assignment &Orders, const Settings &Options,
+                                       bool UseSymmetry,
+                                       const std::function<bool(uint64_t)> &Poll) {
+  Copies.beginSharing();
+  const auto Work = [&](TaskQueue &Queue) -> std::optional<std::string> {
+    PassWatcher Watcher(Judging, Queue);
+    std::vector<Symmetry::Mark> Marks;
+    while (std::optional<Task> Part = Queue.take()) {
+      Copies.rewind();
+      WorkSplit Route(std::move(*Part), Queue);
+      Explorer Search(Code, Watcher, Orders, Options.Limit, UseSymmetry, Options.MemoryModel);
+      if (Search.run(&Route) != Explorer::Outcome::Exhausted) return std::nullopt;
+      Watcher.Total.add(Search, Judging);
+      Marks.insert(Marks.end(), Search.symmetry().marks().begin(), Search.symmetry().marks().end());
+    }
+    std::string Bytes;
+    packTally(Bytes, Watcher.Total);
+    pack(Bytes, Marks);
+    return Bytes + Copies.exportFacts();
+  };
+  const std::optional<std::vector<std::string>> Reports = Copies.workers().run(Work, Poll);
+  if (!Reports) return std::nullopt;
+
+  Tally Total;
+  std::vector<Symmetry::Mark> Marks;
+  for (std::string_view Bytes : *Reports) {
+    Total.add(unpackTally(Bytes));
+    std::ranges::copy(unpack<std::vector<Symmetry::Mark>>(Bytes), std::back_inserter(Marks));
+    if (!Copies.importFacts(Bytes)) return std::nullopt;
+  }
+  return Symmetry::mayBeUnsound(Marks) ? std::nullopt : std::optional(Total);
+}
+
+} // namespace unfence

@@ -1,0 +1,34 @@
+// Instruments a module: ties its atomics to sites and makes it call the runtime.
+#ifndef UNFENCE_PASSES_INSTRUMENT_INSTRUMENT_H
+#define UNFENCE_PASSES_INSTRUMENT_INSTRUMENT_H
+
+#include "passes/records/ProgramInfo.h"
+
+#include "llvm/Support/Error.h"
+
+namespace llvm {
+class Module;
+} // namespace llvm
+
+namespace unfence {
+
+/// The function attribute that marks the support library.
+constexpr const char *SupportAttribute = "unfence-support";
+/// The function attribute that marks code which the Clang plugin never saw.
+constexpr const char *SourcelessAttribute = "unfence-sourceless";
+
+struct InstrumentOptions {
+  bool VolatileAsRelaxed = false;
+  /// Each a `FILE:LINE`, or the name of a variable or field.
+  std::vector<std::string> AssumeRelaxed;
+};
+
+/// To be called on each input before it is linked with others.
+void markIfSourceless(llvm::Module &M);
+
+/// No LLVM pass may have run on a module that the Clang plugin saw.
+llvm::Expected<ProgramInfo> instrument(llvm::Module &M, const InstrumentOptions &Options);
+
+} // namespace unfence
+
+#endif

@@ -1,0 +1,299 @@
+// Starts the program's threads, and plays the client of a library check.
+#include "runtime/machine/Machine.h"
+
+#include "checker/base/Bytes.h"
+#include "runtime/machine/SpecCallbacks.h"
+
+#include <algorithm>
+
+namespace unfence {
+
+Machine::Machine(const abi::Module &Code, const Settings &Options, size_t NumSites,
+                 std::function<bool()> Interrupted)
+    : Code(Code), Limit(Options.Limit), NumSites(NumSites), Space(Code, Limit), Log(Space),
+      Loops(Space, Log, Run), Checked(Space, Log, Run, Loops),
+      Fibers(Space, Log, Run, Limit, enterFiber), Guard(onCrash), Workers(Options.Jobs),
+      Interrupted(std::move(Interrupted)), Learned(std::max<size_t>(Code.NumChecks, 1)) {
+  require(!Current, "two machines exist");
+  Current = this;
+  Run.BreakAtFault = Options.BreakAtFault;
+}
+
+Machine::~Machine() { Current = nullptr; }
+
+Action Machine::resume(Graph &G, EventId Latest) {
+  Fibers.resume(G, Latest);
+  if (Run.Next.Kind == ActionKind::Halt && Run.Why.IsRace && Run.Why.Access->Address == Guarded) {
+    Run.Why.Violated = ViolationKind::Refinement;
+    Run.Why.Message = "two critical sections overlap, or the unlock that ends one does not "
+                      "synchronise with the lock that starts the other";
+  }
+  return Run.Next;
+}
+
+std::vector<std::string> Machine::libraryChecks() const {
+  std::vector<std::string> Names;
+  for (const abi::Check &Entry : std::span(Code.Checks, Code.NumChecks))
+    Names.emplace_back(Entry.Name);
+  return Names;
+}
+
+void Machine::select(unsigned NewCheck, const Client &NewCalls, bool UseSymmetry) {
+  Fibers.reset();
+  Checked.forgetLocations();
+  Assumptions.clear();
+  if (isLibrary() && Code.Main)
+    assume("main() was not run, and relies on nothing more than the checks do");
+  for (Thread &T : Run.All) T.Children.clear();
+  Check = NewCheck;
+  Calls = &NewCalls;
+  Symmetric = UseSymmetry;
+  NumClientThreads = Calls->empty() ? 0 : indexOf(Calls->back().Thread);
+  NumThreads = NumClientThreads + 1;
+
+  std::array<std::vector<std::pair<unsigned, int>>, MaxThreads> OpsOf;
+  for (const PlannedCall &Call : *Calls)
+    OpsOf[indexOf(Call.Thread)].emplace_back(Call.Op, Call.Inspected ? Call.Argument : 0);
+  for (unsigned T = 0; T < MaxThreads; ++T) {
+    const bool Alike = Symmetric && T > 1 && T <= NumClientThreads && OpsOf[T] == OpsOf[T - 1];
+    Leaders[T] = Alike ? Leaders[T - 1] : ThreadId(T);
+  }
+  Loops.beginExploration(Leaders);
+}
+
+std::optional<ThreadId> Machine::siblingOf(ThreadId T) const {
+  return Leaders[indexOf(T)] == T ? std::nullopt : std::optional(ThreadId(indexOf(T) - 1));
+}
+
+std::vector<MemoryObject> Machine::objects(const Graph &G) {
+  using Kind = MemoryObject::Kind;
+  const Fault Why = Run.Why;
+  std::vector<MemoryObject> Result;
+  Frames = &Result;
+  Fibers.replayAll(G);
+  Frames = nullptr;
+  Run.Why = Why;
+
+  // Of the frames that have had an address, the latest is the best guess.
+  std::vector<MemoryObject> All = std::exchange(Result, {});
+  for (auto Frame = All.rbegin(); Frame != All.rend() && Result.size() < 4096; ++Frame)
+    if (std::ranges::none_of(Result, [&](const MemoryObject &Later) {
+          return Later.Address < Frame->Address + Frame->Size &&
+                 Frame->Address < Later.Address + Later.Size;
+        }))
+      Result.push_back(*Frame);
+  for (const abi::Global &Variable : Space.globals())
+    Result.push_back({Kind::Global,
+                      reinterpret_cast<uintptr_t>(Variable.Address),
+                      Variable.Size,
+                      Variable.Name,
+                      {},
+                      {}});
+  for (unsigned I = 0; I < NumThreads; ++I) {
+    const auto T = ThreadId(I);
+    if (Code.TlsSize != 0)
+      Result.push_back({Kind::ThreadLocal, Space.arena(T).Tls, Code.TlsSize, "", {}, T});
+    for (const HeapBlock &Block : std::span(Run.All[I].Blocks).first(Run.stateOf(T).NumBlocks))
+      Result.push_back({Kind::Heap, Block.Address, Block.Size, "", Block.Origin, T});
+  }
+  return Result;
+}
+
+std::string Machine::exportFacts() const {
+  std::string Bytes;
+  pack(Bytes, NumThreads);
+  pack(Bytes, Labels.empty());
+  pack(Bytes, Assumptions);
+  Loops.exportFootprints(Bytes);
+  return Bytes;
+}
+
+bool Machine::importFacts(std::string_view Bytes) {
+  // Workers that number a new thread each in their own way do not walk the same tree.
+  if (unpack<unsigned>(Bytes) != NumSharedThreads || !unpack<bool>(Bytes)) return false;
+  for (const std::string &Assumption : unpack<std::vector<std::string>>(Bytes))
+    assume(Assumption.c_str());
+  return Loops.importFootprints(Bytes);
+}
+
+void Machine::onCrash(int Signal, uintptr_t Address) {
+  if (!Current || !Current->Fibers.isInFiber()) return;
+  Threads &Run = Current->Run;
+  const auto Point = PointId(__unfence_caller);
+  if (Signal == SIGSEGV && Run.Self->Stack->isBeyondLimit(Address)) Current->overflowStack(Point);
+  if (Signal == SIGFPE)
+    Run.violate(ViolationKind::Assertion, Point, "an integer division overflows or is by zero");
+  if (Signal == SIGILL || Signal == SIGTRAP)
+    Run.violate(ViolationKind::Assertion, Point, "the program runs into a trap");
+  Run.violate(ViolationKind::InvalidAccess, Point, "the program crashes on an invalid address");
+}
+
+void Machine::overflowStack(PointId Point) {
+  Run.exceed(Point, "used", Limit.MaxStackKiB, "KiB of stack", "--max-stack");
+}
+
+void Machine::checkSteps(PointId Point) {
+  checkStack(Point);
+  if (Run.Steps > Limit.MaxSteps)
+    Run.exceed(Point, "ran", Limit.MaxSteps, "loop iterations without an atomic operation",
+               "--max-steps");
+  if (Interrupted()) Run.restart();
+}
+
+void Machine::enterFiber(Transfer From) {
+  Machine &M = current();
+  M.Run.Scheduler = From.fctx;
+  if (M.Aside) {
+    (*M.Aside)();
+  } else if (M.Run.Id == ThreadId(0)) {
+    M.runMain();
+  } else {
+    if (indexOf(M.Run.Id) <= M.NumClientThreads) {
+      M.runCalls();
+    } else {
+      const Action &Spawn = M.Run.G->actionOf((*M.Run.G)[M.Run.Latest->Source]);
+      pointerTo<void(void *)>(Spawn.Operand)(pointerTo<void>(Spawn.Expected));
+    }
+    if (M.Code.ThreadEnd) M.Code.ThreadEnd();
+  }
+  __unfence_thread_exit();
+}
+
+void Machine::runMain() {
+  if (Code.Init) Code.Init();
+  if (isLibrary()) return Code.Checks[Check].Run();
+  static std::array<char, 5> Name = {"main"};
+  static std::array<char *, 2> Arguments = {Name.data(), nullptr};
+  const int Status = Code.Main(1, Arguments.data(), &Arguments[1]);
+  if (Code.ProgramEnd) Code.ProgramEnd(Status);
+}
+
+void Machine::runClient(const detail::declaration &Declared) {
+  checkStack({});
+  Declaration = &Declared;
+  Guarded = reinterpret_cast<uintptr_t>(Declared.guarded);
+  Ops.clear();
+  Library = {
+      .Ops = {}, .Spec = Declared.spec.name, .SpecOptions = {}, .HasSetup = Declared.has_setup};
+  for (const detail::op_declaration *Op = Declared.ops; Op; Op = Op->next) {
+    Ops.push_back(Op);
+    Library.Ops.push_back({Op->name, Op->takes_value, ResultType(Op->returns), Op->thread});
+  }
+  for (const detail::spec_option &Option : std::span(Declared.spec.options, Declared.spec.count))
+    Library.SpecOptions[Option.name] = Option.value;
+  bindCallbacks(*this, Declared, Library);
+  for (unsigned T = 1; T <= NumClientThreads; ++T) {
+    begin(ActionKind::Spawn, {}).Argument = T;
+    Run.yield();
+  }
+  __unfence_thread_exit();
+}
+
+void Machine::runCalls() {
+  bool IsFirst = true;
+  for (const PlannedCall &Call : *Calls) {
+    if (Call.Thread != Run.Id) continue;
+    if (!std::exchange(IsFirst, false)) {
+      begin(ActionKind::Call, {});
+      Run.yield();
+    }
+    const detail::op_declaration &Op = *Ops[Call.Op];
+    const detail::call_result Result = Op.invoke(Op.function, Declaration->object, Call.Argument);
+    const Returned::Kind Kind = kindOf(Op.returns, Result);
+    if (Call.Enters != Section::None && (Kind != Returned::Kind::Bool || Result.value != 0)) {
+      // Sections race on this variable unless the lock both excludes and synchronises.
+      if (Call.Enters == Section::Shared)
+        Checked.read(Guarded, sizeof(int), {});
+      else
+        Checked.write(Guarded, sizeof(int), {});
+      Ops[Call.Unlock]->invoke(Ops[Call.Unlock]->function, Declaration->object, 0);
+    }
+    Action &Return = begin(ActionKind::Return, {});
+    Return.Argument = static_cast<uint32_t>(Kind);
+    Return.Operand = Result.value;
+    Run.yield();
+  }
+}
+
+ActionKind Machine::runAside(const std::function<void()> &Work, Fault &Why) {
+  Aside = &Work;
+  const ActionKind End = Fibers.runAside(Why);
+  Aside = nullptr;
+  return End;
+}
+
+void Machine::notePublication(bool ChangesSomething) {
+  ThreadState &State = Run.State;
+  State.endFreshness();
+  ++State.NumWrites;
+  if (ChangesSomething) ++State.NumChanges;
+}
+
+ThreadId Machine::spawn(void (*Entry)(void *), void *Argument, PointId Point) {
+  Action &Spawn = begin(ActionKind::Spawn, Point);
+  std::vector<ThreadId> &Children = Run.Self->Children;
+  if (Run.State.NumSpawned == Children.size()) {
+    if (NumThreads == MaxThreads)
+      Run.halt(Fault::Kind::Limit, Point,
+               "the program starts more than 31 threads; no flag raises this limit");
+    Children.push_back(ThreadId(NumThreads++));
+  }
+  const ThreadId Child = Children[Run.State.NumSpawned];
+  Spawn.Argument = indexOf(Child);
+  Spawn.Operand = reinterpret_cast<uintptr_t>(Entry);
+  Spawn.Expected = reinterpret_cast<uintptr_t>(Argument);
+  // Helper threads are numbered as they come, which a swap of their parents would not respect.
+  if (Run.Id != ThreadId(0)) giveUpSymmetry();
+  Run.yield();
+  ++Run.State.NumSpawned;
+  notePublication(true);
+  return Child;
+}
+
+void Machine::join(ThreadId T, PointId Point) {
+  if (indexOf(T) >= NumThreads || T == Run.Id)
+    Run.violate(ViolationKind::Assertion, Point,
+                "a thread joins itself, or one that never started");
+  begin(ActionKind::Join, Point).Argument = indexOf(T);
+  Run.yield();
+  ++Run.State.NumChanges;
+}
+
+/// A thread's children are known once it has ended.
+void Machine::joinAll(ThreadId Parent, PointId Point) {
+  if (Parent != Run.Id &&
+      !(Run.G->hasEnded(Parent) && Run.G->last(Parent).isIn(Run.Latest->HappensBefore)))
+    join(Parent, Point);
+  for (unsigned I = 0; I < Run.stateOf(Parent).NumSpawned; ++I)
+    joinAll(Run.All[indexOf(Parent)].Children[I], Point);
+}
+
+void Machine::observeIdentity(bool ThreadsDiffer) {
+  if (Run.Id == ThreadId(0) || indexOf(Run.Id) > NumClientThreads) return;
+  Traits &Known = Learned[Check];
+  const bool IsNews = !Known.ThreadsHaveIdentity || (ThreadsDiffer && !Known.ThreadsDiffer);
+  Known.ThreadsHaveIdentity = true;
+  Known.ThreadsDiffer |= ThreadsDiffer;
+  if (IsNews) Run.restart();
+}
+
+bool Machine::belongsToClientThread(uintptr_t Address) const {
+  return Space.isInArena(Address) && indexOf(Space.ownerOf(Address)) - 1 < NumClientThreads;
+}
+
+void Machine::giveUpSymmetry() {
+  if (Symmetric && NumClientThreads > 1 && !std::exchange(Learned[Check].ThreadsDiffer, true))
+    Run.restart();
+}
+
+uint32_t Machine::numberLabel(const char *Label) {
+  const auto Number = static_cast<uint32_t>(std::ranges::find(Labels, Label) - Labels.begin());
+  if (Number == Labels.size()) Labels.emplace_back(Label);
+  return Number;
+}
+
+void Machine::assume(const char *Assumption) {
+  if (std::ranges::count(Assumptions, Assumption) == 0) Assumptions.emplace_back(Assumption);
+}
+
+} // namespace unfence

@@ -1,0 +1,136 @@
+// An instrumented program, loaded and ready to be explored.
+#ifndef UNFENCE_RUNTIME_MACHINE_MACHINE_H
+#define UNFENCE_RUNTIME_MACHINE_MACHINE_H
+
+#include "checker/verify/Harness.h"
+#include "runtime/include/unfence/detail/declaration.hpp"
+#include "runtime/machine/ForkedWorkerPool.h"
+#include "runtime/machine/RaceDetector.h"
+#include "runtime/machine/Scheduler.h"
+#include "runtime/state/Signals.h"
+
+#include <functional>
+
+namespace unfence {
+
+/// Hooks carry no context, so only one machine may exist at a time.
+class Machine final : public Harness, private Sharing {
+public:
+  /// `Interrupted` is asked now and then during a long computation.
+  Machine(const abi::Module &Code, const Settings &Options, size_t NumSites,
+          std::function<bool()> Interrupted);
+  ~Machine() override;
+  Machine(const Machine &) = delete;
+  Machine &operator=(const Machine &) = delete;
+
+  static Machine &current() { return *Current; }
+
+  Action resume(Graph &G, EventId Latest) override;
+  [[nodiscard]] const Fault &fault() const override { return Run.Why; }
+  [[nodiscard]] bool mainOnlyPrepares() const override { return isLibrary(); }
+  [[nodiscard]] std::optional<ThreadId> siblingOf(ThreadId T) const override;
+  [[nodiscard]] std::vector<std::string> libraryChecks() const override;
+  void select(unsigned Check, const Client &Calls, bool UseSymmetry) override;
+  [[nodiscard]] LibraryInfo library() const override { return Library; }
+  [[nodiscard]] Traits traits() const override { return Learned[Check]; }
+  [[nodiscard]] std::vector<std::string> assumptions() const override { return Assumptions; }
+  [[nodiscard]] std::vector<MemoryObject> objects(const Graph &G) override;
+  [[nodiscard]] std::span<const std::string> labels() const override { return Labels; }
+  [[nodiscard]] ShortCuts *shortCuts() override { return &Loops; }
+  [[nodiscard]] Sharing *sharing() override { return Workers.size() > 1 ? this : nullptr; }
+
+  /// See `Scheduler::runAside`. If `Work` returns, the result is `Exit`; otherwise its frames are
+  /// never unwound.
+  ActionKind runAside(const std::function<void()> &Work, Fault &Why);
+
+  // The rest is for the hooks, and runs on the fiber of the thread that called.
+
+  /// Starts an action in `Run.Next`.
+  Action &begin(ActionKind Kind, PointId Point) {
+    checkStack(Point);
+    Run.Next = Action();
+    Run.Next.Kind = Kind;
+    Run.Next.Point = Point;
+    return Run.Next;
+  }
+  /// Makes sure that the runtime has room for its own frames.
+  void checkStack(PointId Point) {
+    if (Run.Self->Stack->isBeyondLimit(reinterpret_cast<uintptr_t>(__builtin_frame_address(0))))
+      overflowStack(Point);
+  }
+  [[noreturn]] void overflowStack(PointId Point);
+  void countStep(PointId Point) {
+    if (++Run.Steps > Limit.MaxSteps || ++TotalSteps % (1U << 20) == 0) [[unlikely]]
+      checkSteps(Point);
+  }
+  /// The thread has just written. Others may now know its memory.
+  void notePublication(bool ChangesSomething);
+  /// Whether no other thread has ever existed, so that atomics can be plain accesses.
+  [[nodiscard]] bool isAlone() const { return Run.Id == ThreadId(0) && Run.State.NumSpawned == 0; }
+  [[nodiscard]] bool isLibrary() const { return Code.NumChecks != 0; }
+
+  ThreadId spawn(void (*Entry)(void *), void *Argument, PointId Point);
+  void join(ThreadId T, PointId Point);
+  void joinAll(ThreadId Parent, PointId Point);
+  [[noreturn]] void runClient(const detail::declaration &Declared);
+  void observeIdentity(bool ThreadsDiffer);
+  /// For an address that the program orders or hashes.
+  [[nodiscard]] bool belongsToClientThread(uintptr_t Address) const;
+  void giveUpSymmetry();
+  uint32_t numberLabel(const char *Label);
+  void assume(const char *Assumption);
+  void noteFrame(uintptr_t Address, uint64_t Size, PointId Origin) {
+    if (Frames) Frames->push_back({MemoryObject::Kind::Stack, Address, Size, "", Origin, Run.Id});
+  }
+
+  const abi::Module &Code;
+  const Limits Limit;
+  const size_t NumSites;
+  AddressSpace Space;
+  AccessLog Log;
+  Threads Run;
+  IdleLoops Loops;
+  RaceDetector Checked;
+
+private:
+  [[nodiscard]] WorkerPool &workers() override { return Workers; }
+  void beginSharing() override { NumSharedThreads = NumThreads; }
+  void rewind() override { Fibers.reset(); }
+  [[nodiscard]] std::string exportFacts() const override;
+  [[nodiscard]] bool importFacts(std::string_view Bytes) override;
+
+  static void enterFiber(Transfer From);
+  static void onCrash(int Signal, uintptr_t Address);
+  void runMain();
+  void runCalls();
+  void checkSteps(PointId Point);
+
+  static inline Machine *Current = nullptr;
+  Scheduler Fibers;
+  CrashGuard Guard;
+  ForkedWorkerPool Workers;
+  std::function<bool()> Interrupted;
+  uint64_t TotalSteps = 0;
+
+  unsigned Check = 0;
+  const Client *Calls = nullptr;
+  unsigned NumClientThreads = 0;
+  unsigned NumThreads = 0, NumSharedThreads = 0;
+  bool Symmetric = false;
+  std::array<ThreadId, MaxThreads> Leaders{};
+  const detail::declaration *Declaration = nullptr;
+  std::vector<const detail::op_declaration *> Ops;
+  LibraryInfo Library;
+  /// The variable that critical sections access.
+  uintptr_t Guarded = 0;
+  const std::function<void()> *Aside = nullptr;
+  /// For each check.
+  std::vector<Traits> Learned;
+  std::vector<std::string> Assumptions, Labels;
+  /// Collects frames while `objects` replays.
+  std::vector<MemoryObject> *Frames = nullptr;
+};
+
+} // namespace unfence
+
+#endif

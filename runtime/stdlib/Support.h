@@ -1,0 +1,63 @@
+// What the files of the support library share.
+//
+// A model synchronises no more than its standard promises, because any extra happens-before could
+// justify a wrong weakening. No file may have a static constructor: every program would link it.
+#ifndef UNFENCE_RUNTIME_STDLIB_SUPPORT_H
+#define UNFENCE_RUNTIME_STDLIB_SUPPORT_H
+
+#include "runtime/abi/Abi.h"
+
+#include <stddef.h>
+#include <time.h>
+
+/// Declares a zero-initialised variable in `__unfence_thread_slots`. Unlike `thread_local`, it
+/// does not count as telling threads apart.
+#define UNFENCE_SLOT __attribute__((section("unfence_slots"))) __thread
+
+namespace unfence::support {
+
+/// The program is wrong.
+[[noreturn]] inline void fail(const char *Message) {
+  __unfence_fail(static_cast<uint32_t>(abi::Failure::Assertion), Message);
+}
+/// The same, with a message in two parts.
+[[noreturn]] void fail(const char *Prefix, const char *Detail);
+
+[[noreturn]] inline void unsupported(const char *Message) {
+  __unfence_fail(static_cast<uint32_t>(abi::Failure::Unsupported), Message);
+}
+
+/// Counts as a read of these bytes, for a model that has no use for their values.
+inline void touch(const void *Address, size_t Size) {
+  __unfence_read(Address, Size, abi::CallerPoint);
+}
+
+template <typename T> T *create(const T &Value) {
+  auto *Object = static_cast<T *>(__unfence_alloc(sizeof(T), alignof(T)));
+  *Object = Value;
+  return Object;
+}
+
+/// Sets `errno` and returns -1.
+int failWith(int Error);
+
+/// A `pthread_t` is a thread's number plus one, since `std::thread::id` takes zero for no thread.
+inline unsigned long handleOf(uint32_t Thread) { return Thread + 1UL; }
+
+void runThreadLocalDestructors();
+/// Runs the clean-ups of all the running thread's frames, then calls `Finish`, which never returns.
+[[noreturn]] void unwindThread(void (*Finish)());
+
+/// Whether a wait until this time can time out. Null stands for no deadline.
+bool canTimeOut(const timespec *Deadline);
+/// Moves the clock to the deadline. See `__unfence_time_out`.
+void timeOut(const timespec &Deadline);
+
+} // namespace unfence::support
+
+extern "C" {
+void __unfence_thread_end();
+void __unfence_program_end(int Status);
+}
+
+#endif

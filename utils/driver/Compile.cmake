@@ -1,6 +1,0 @@
-# The library that turns the user's files into an instrumented shared object.
-add_library(UnfenceCompile STATIC ${CMAKE_CURRENT_LIST_DIR}/Compile.cpp
-                                  ${CMAKE_CURRENT_LIST_DIR}/CompileTools.cpp)
-target_compile_definitions(UnfenceCompile PRIVATE UNFENCE_LLVM_TOOLS="${LLVM_TOOLS_BINARY_DIR}")
-target_link_libraries(UnfenceCompile PUBLIC UnfenceOptions PRIVATE UnfenceInstrument LLVM)
-add_dependencies(UnfenceCompile UnfenceClang UnfencePlugin)

@@ -1,2 +1,0 @@
-add_library(UnfenceEdit STATIC Apply.cpp Patch.cpp Plan.cpp)
-target_link_libraries(UnfenceEdit PUBLIC UnfenceOptions UnfenceReport)

@@ -1,0 +1,137 @@
+// Fits a trace file to today's program, and says where they differ.
+#include "utils/unfence/driver/ReplayCommand.h"
+
+#include "utils/unfence/findings/Sources.h"
+#include "utils/unfence/findings/Strings.h"
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+#include <set>
+
+#include <fcntl.h>
+#include <unistd.h>
+
+namespace unfence {
+
+namespace {
+
+constexpr size_t MaxFilesNamed = 3;
+
+/// By content, so that a project may move. Empty if nothing changed.
+std::string describeChanges(const TraceFile &Saved, const ProgramInfo &Program) {
+  std::set<uint64_t> Before, Now;
+  for (const auto &[Path, Hash] : Saved.FileHashes) Before.insert(Hash);
+  for (const auto &[Path, Hash] : Program.FileHashes) Now.insert(Hash);
+  std::set<std::string> Changed;
+  for (const auto &[Path, Hash] : Program.FileHashes)
+    if (!Before.contains(Hash)) Changed.insert("'" + Path + "'");
+  for (const auto &[Path, Hash] : Saved.FileHashes)
+    if (!Now.contains(Hash)) Changed.insert("'" + Path + "'");
+  if (Changed.empty()) return {};
+  std::vector<std::string> Names(Changed.begin(), Changed.end());
+  if (Names.size() > MaxFilesNamed) {
+    Names.resize(MaxFilesNamed - 1);
+    Names.push_back(std::to_string(Changed.size() - Names.size()) + " more");
+  }
+  return "the code has changed since the trace was saved: " + joined(Names, ", ");
+}
+
+std::variant<CheckResult, UsageError> replayOne(const TraceFile &Saved,
+                                                const RecordedExecution &Execution,
+                                                const std::string &SharedObject,
+                                                const std::vector<Site> &Sites,
+                                                const Settings &Options) {
+  if (!Execution.Orders.empty() && !std::ranges::equal(Sites, Saved.Operations, {}, &Site::Op))
+    return UsageError{
+        "the trace sets the orders of atomic operations that the input no longer has"};
+  ReplayScript Moves = Execution.Moves;
+  for (const Site &Rules : Sites) Moves.Orders.push_back(Rules.Written);
+  for (const auto &[Index, Order] : Execution.Orders) Moves.Orders[Index] = Order;
+
+  auto Ran = runAgain(SharedObject, Moves, Sites, Options);
+  if (const auto *Error = std::get_if<UsageError>(&Ran)) return *Error;
+  CheckResult Check = std::move(std::get<SearchResult>(Ran).Checks.at(0));
+  if (Check.Failure) {
+    if (!std::ranges::equal(Check.Failure->Calls, Execution.Ops, {}, &ClientCall::Op))
+      return UsageError{"check '" + Check.Name + "' no longer has the ops that were recorded"};
+    Check.Executions = 1;
+  }
+  if (!Execution.Where.File.empty())
+    Check.Assumptions.push_back("the order at " + fileAndLine(Execution.Where) + ":" +
+                                std::to_string(Execution.Where.Column) + " is " +
+                                std::string(nameOf(Execution.Weakened)) +
+                                ", and every other is as suggested");
+  else if (!Execution.Orders.empty())
+    Check.Assumptions.emplace_back("every order is as strong as it can be made");
+  return Check;
+}
+
+} // namespace
+
+std::variant<TraceFile, UsageError> loadTraceFile(Command &Given) {
+  const std::string Name = "'" + Given.TracePath + "' ";
+  const std::optional<std::string> Text = readFile(Given.TracePath);
+  if (!Text) return UsageError{Name + "cannot be read"};
+  auto Parsed = parseTraceFile(*Text);
+  if (const auto *Error = std::get_if<UsageError>(&Parsed))
+    return UsageError{Name + Error->Message};
+  auto &Saved = std::get<TraceFile>(Parsed);
+  if (Given.Site)
+    std::erase_if(Saved.Executions, [&](const RecordedExecution &Execution) {
+      return !Given.Site->matches(Execution.Where);
+    });
+  if (Saved.Executions.empty())
+    return UsageError{Name + "holds no execution" + (Given.Site ? " about that site" : "")};
+
+  CompileRequest Request = Saved.Request;
+  Request.Prefix = Given.Request.Prefix;
+  if (!Given.Request.Inputs.empty()) Request.Inputs = Given.Request.Inputs;
+  for (const InputFile &Input : Request.Inputs)
+    if (std::error_code Ignored; !std::filesystem::exists(Input.Path, Ignored))
+      return UsageError{"cannot find '" + Input.Path + "', which " + Name + "recorded in '" +
+                        Saved.Directory + "'; run there, or name the files after the trace"};
+  Given.Request = std::move(Request);
+  Given.Options.Limit = Saved.Limit;
+  Given.Options.MemoryModel = Saved.Executions.front().Moves.MemoryModel;
+  return Parsed;
+}
+
+std::optional<UsageError> replayAll(const TraceFile &Saved, const std::string &SharedObject,
+                                    const Settings &Options, Report &Found) {
+  const std::string Changes = describeChanges(Saved, Found.Program);
+  if (!Changes.empty()) Found.Notes.push_back(Changes);
+  std::vector<Site> Sites;
+  Sites.reserve(Found.Program.Sites.size());
+  for (const SiteInfo &Site : Found.Program.Sites) Sites.push_back(Site.Rules);
+  SearchResult &Result = Found.Result;
+  for (const RecordedExecution &Execution : Saved.Executions) {
+    auto Check = replayOne(Saved, Execution, SharedObject, Sites, Options);
+    if (const auto *Error = std::get_if<UsageError>(&Check))
+      return UsageError{Error->Message + (Changes.empty() ? "" : "; " + Changes)};
+    Result.Checks.push_back(std::move(std::get<CheckResult>(Check)));
+  }
+  for (const Verdict Worse : {Verdict::Unsupported, Verdict::Violation})
+    if (std::ranges::count(Result.Checks, Worse, &CheckResult::Outcome) != 0)
+      Result.Outcome = Worse;
+  if (Result.Outcome == Verdict::Inconclusive)
+    Found.Notes.emplace_back("one execution proves nothing about the others; run 'unfence check'");
+  return std::nullopt;
+}
+
+std::string detach(const std::string &File, const std::string &Folder) {
+  const int Descriptor = ::open(File.c_str(), O_RDONLY | O_CLOEXEC);
+  if (Descriptor < 0) return File;
+  std::error_code Ignored;
+  std::filesystem::remove_all(Folder, Ignored);
+  return "/proc/" + std::to_string(::getpid()) + "/fd/" + std::to_string(Descriptor);
+}
+
+bool isBeingDebugged() {
+  std::ifstream Status("/proc/self/status");
+  for (std::string Line; std::getline(Status, Line);)
+    if (Line.starts_with("TracerPid:")) return !Line.ends_with("\t0");
+  return false;
+}
+
+} // namespace unfence
