@@ -129,10 +129,10 @@ void defineEntryPoints(Module &M, Hooks &H) {
     ProgramEnd = defineProcedure(M, "unfence.program_end", Type::getInt32Ty(M.getContext()));
 
   Constant *Null = ConstantPointerNull::get(PointerType::getUnqual(M.getContext()));
-  Constant *Record =
-      ConstantStruct::getAnon({Init, defineMain(M), ThreadEnd, ProgramEnd, recordTable(M, Checks),
-                               word(M, Checks.size()), Null, word(M, 0), Null, word(M, 0)});
-  static_assert(fieldAt(sizeof(abi::Module)) == 10);
+  Constant *Record = ConstantStruct::getAnon({Init, defineMain(M), ThreadEnd, ProgramEnd,
+                                              recordTable(M, Checks), word(M, Checks.size()), Null,
+                                              word(M, 0), Null, word(M, 0), Null, word(M, 0)});
+  static_assert(fieldAt(sizeof(abi::Module)) == 12);
   auto *Variable = cast<GlobalVariable>(M.getOrInsertGlobal(RecordName, Record->getType()));
   Variable->setInitializer(Record);
   Variable->setConstant(true);

@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 namespace unfence::detail {
-struct declaration;
+struct declaration; // NOLINT(readability-identifier-naming): it is a public header's.
 } // namespace unfence::detail
 
 namespace unfence::abi {
@@ -60,6 +60,9 @@ struct Module {
   uint64_t NumGlobals;
   const void *TlsImage; ///< The initial bytes of all thread-local variables.
   uint64_t TlsSize;
+  /// A byte for each edge, at first 0. The runtime sets those that `__unfence_branch` is to report.
+  uint8_t *WatchedEdges;
+  uint64_t NumEdges;
 };
 
 /// An atomic's value, zero-extended. Arguments pass it as two halves.
@@ -123,6 +126,12 @@ void *__unfence_tls();
 void __unfence_loop(unfence::abi::LoopMark *Mark, uint32_t Repeats, uint32_t Point);
 /// In every other cycle of the control-flow graph, so that an endless one meets the step limit.
 void __unfence_step(uint32_t Point);
+
+/// The user's code takes an edge whose byte in `Module::WatchedEdges` is not 0. Edges come in
+/// pairs: `Edge ^ 1` is the other outcome of the same test, or unused for the entry of a function.
+/// `Distance` is how far a compared number was from giving the other outcome, or 0 if that is not
+/// known. It neither switches fibers nor counts as an effect of a loop's iteration.
+void __unfence_branch(uint32_t Edge, uint64_t Distance);
 
 /// The program orders two addresses (`<`), or computes with the bits of one (a hash). Threads
 /// can tell themselves apart that way, so the runtime may have to give up symmetry.
