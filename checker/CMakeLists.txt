@@ -4,6 +4,7 @@ find_library(Z3_LIBRARY z3 REQUIRED)
 add_library(UnfenceChecker STATIC
   explore/Ending.cpp
   explore/Explorer.cpp
+  explore/SiteCoverage.cpp
   explore/Symmetry.cpp
   graph/Action.cpp
   graph/Graph.cpp
@@ -19,6 +20,7 @@ add_library(UnfenceChecker STATIC
   search/OrderSolver.cpp
   search/Reasons.cpp
   search/Search.cpp
+  search/Withholding.cpp
   verify/Counterexample.cpp
   verify/Judge.cpp
   verify/Observations.cpp
@@ -31,8 +33,9 @@ add_library(UnfenceChecker STATIC
 # Every event passes through these files, so they are compiled as one and inlined into each other.
 set_target_properties(UnfenceChecker PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(
-  explore/Ending.cpp explore/Explorer.cpp explore/Symmetry.cpp graph/Action.cpp graph/Graph.cpp
-  models/LoadBuffering.cpp models/SeqCst.cpp verify/Judge.cpp PROPERTIES UNITY_GROUP events)
+  explore/Ending.cpp explore/Explorer.cpp explore/SiteCoverage.cpp explore/Symmetry.cpp
+  graph/Action.cpp graph/Graph.cpp models/LoadBuffering.cpp models/SeqCst.cpp verify/Judge.cpp
+  PROPERTIES UNITY_GROUP events)
 target_include_directories(UnfenceChecker SYSTEM PRIVATE ${Z3_INCLUDE_DIR})
 target_link_libraries(UnfenceChecker PUBLIC UnfenceOptions PRIVATE ${Z3_LIBRARY})
 

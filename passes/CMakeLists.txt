@@ -11,6 +11,7 @@ add_subdirectory(costs)
 
 add_library(UnfenceRecords STATIC
   records/CompilerFlags.cpp
+  records/Reliance.cpp
   records/SavedResult.cpp
   records/SourceFiles.cpp
   records/SourceRecord.cpp)

@@ -7,6 +7,7 @@ add_library(UnfenceRuntimeCore STATIC
   hooks/MemoryHooks.cpp
   hooks/ThreadHooks.cpp
   hooks/WaitHooks.cpp
+  machine/Branches.cpp
   machine/ForkedWorkerPool.cpp
   machine/IdleLoops.cpp
   machine/Machine.cpp

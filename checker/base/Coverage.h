@@ -38,12 +38,12 @@ struct Coverage {
   /// thread that has yet to start another.
   Bits Edges, ConcurrentEdges;
 
+  static constexpr std::array<Bits Coverage::*, 5> parts() {
+    return {&Coverage::Sites, &Coverage::Orders, &Coverage::SharedSites, &Coverage::Edges,
+            &Coverage::ConcurrentEdges};
+  }
   void add(const Coverage &Other) {
-    Sites.add(Other.Sites);
-    Orders.add(Other.Orders);
-    SharedSites.add(Other.SharedSites);
-    Edges.add(Other.Edges);
-    ConcurrentEdges.add(Other.ConcurrentEdges);
+    for (const auto Part : parts()) (this->*Part).add(Other.*Part);
   }
 };
 

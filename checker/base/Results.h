@@ -22,6 +22,19 @@ struct ObservedOutcome {
   uint64_t Executions = 0;
 };
 
+/// What the sampled runs of a library check amount to, under the orders reported.
+struct LongRunEvidence {
+  uint64_t Runs = 0;
+  /// In all the runs, and in the longest.
+  uint64_t Calls = 0, MostCalls = 0;
+  /// The rare states that were explored exhaustively, and those that could not be.
+  uint64_t Windows = 0, SkippedWindows = 0;
+  /// Complete and blocked.
+  uint64_t WindowExecutions = 0;
+  /// What the runs were too short for, or why they stopped early. Each is a clause.
+  std::vector<std::string> Unreached;
+};
+
 struct CheckResult {
   std::string Name;
   Verdict Outcome = Verdict::Inconclusive;
@@ -42,6 +55,8 @@ struct CheckResult {
   std::vector<ObservedOutcome> Outcomes;
   /// What the verdict rests on besides model, spec and bound.
   std::vector<std::string> Assumptions;
+  /// Unset unless the long runs were made and passed.
+  std::optional<LongRunEvidence> LongRuns;
 };
 
 /// What goes wrong if one order of the answer, and no other, is a step weaker.
@@ -65,6 +80,8 @@ struct SiteResult {
   bool Exercised = false;
   /// One for each weaker order next to the suggested one that the search could have chosen.
   std::vector<Reason> Reasons;
+  /// Where in `SearchResult::Unchecked` the code is without which the order would be weaker.
+  std::vector<unsigned> WithheldFor{};
 };
 
 struct SearchResult {
@@ -72,9 +89,9 @@ struct SearchResult {
   std::vector<CheckResult> Checks;
   /// One for each site. Unless the outcome is `Verified`, every order is as written.
   std::vector<SiteResult> Sites;
-  /// Like `SiteResult::Exercised`, for each instruction that has a site, by `orderIndexOf`. May
-  /// be too short for the last points.
-  std::vector<bool> ExercisedPoints;
+  /// What the checks ran under the orders reported, and what they did not.
+  Coverage Ran;
+  std::vector<UncheckedCode> Unchecked;
   /// Of `repair`: the violation happens even with every order as strong as it can be made.
   bool BeyondRepair = false;
   /// How many candidates the search refuted.

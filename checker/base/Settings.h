@@ -2,6 +2,8 @@
 #ifndef UNFENCE_CHECKER_BASE_SETTINGS_H
 #define UNFENCE_CHECKER_BASE_SETTINGS_H
 
+#include "checker/base/Coverage.h"
+
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -41,12 +43,14 @@ struct Progress {
 
 struct Settings {
   Model MemoryModel = Model::Cxx;
-  /// --bound. Unset: deepen from 2 to 8 within `Budget`.
+  /// --bound. Unset: deepen from 1 to 8 within `Budget`.
   std::optional<unsigned> Bound;
   /// --calls: op names and counts. Empty: every mix.
   std::vector<std::pair<std::string, unsigned>> Calls;
   /// --budget: complete and blocked executions for each library check without `Bound` or `Calls`.
   uint64_t Budget = 3'000'000;
+  /// --bounded-only: no long runs and no windows, and only what never ran keeps its order.
+  bool BoundedOnly = false;
   bool Symmetry = true;
   /// --rebalance: `relax` may also strengthen orders. Its changes are then correct only together.
   bool Rebalance = false;
@@ -59,6 +63,8 @@ struct Settings {
   bool BreakAtFault = false;
   /// Called many times a second. A returned reason ("interrupted") stops the run.
   std::function<std::optional<std::string>(const Progress &)> Poll;
+  /// What the source has that the checks did not reach. If unset, nothing.
+  std::function<std::vector<UncheckedCode>(const Coverage &)> FindUnchecked;
 };
 
 } // namespace unfence

@@ -64,6 +64,8 @@ struct TraceStep {
   Value Written = 0;
   /// The step whose write this one read. Unset: the initial value, or not a read.
   std::optional<unsigned> Source;
+  /// It read a write that the trace of a long run leaves out.
+  bool SourceOmitted = false;
   ThreadId Other{}; ///< Of a spawn or join.
   /// The library call that this step belongs to.
   std::optional<unsigned> Call;
@@ -113,6 +115,9 @@ struct ViolationTrace {
   std::vector<ClientCall> Calls;
   std::vector<std::pair<unsigned, unsigned>> CallOrder;
   AllowedResults Allowed;
+  /// Of a long run or a window: how many calls of each op came before the failure. `Calls` then
+  /// has only the few that matter.
+  std::vector<std::pair<std::string, uint64_t>> EarlierCalls;
   /// What it takes to repeat the execution. Null if the violation is about several.
   std::shared_ptr<const ReplayScript> Replay;
 };

@@ -33,7 +33,7 @@ static bool hasRevisited(const Graph &G, const Event &Write) {
 Explorer::Explorer(Program &Code, Observer &Watcher, const Assignment &Orders, const Limits &Limit,
                    bool UseSymmetry, Model MemoryModel)
     : Code(Code), Watcher(Watcher), Limit(Limit), G(Orders, rulesOf(MemoryModel)),
-      Siblings(Code, UseSymmetry), Exercised(Orders.size()) {
+      Siblings(Code, UseSymmetry), Ran(Code.mainOnlyPrepares()) {
   this->Limit.MaxEvents = std::min(Limit.MaxEvents, MaxEventsPerThread);
 }
 
@@ -220,7 +220,7 @@ void Explorer::update(const Reading &R, Value Old) {
     if (After.Kind == ActionKind::Halt && Code.fault().What == Fault::Kind::Restart)
       Stopped |= !Watcher.faulted(G, Trial, Code.fault());
     if (After.Kind == ActionKind::Spin && blocksAtOnce(G[Trial])) {
-      noteExercised(G[Trial]);
+      Ran.note(G, G[Trial]);
       return visitBlockedRead(R, Trial);
     }
     G.pop();
@@ -334,7 +334,7 @@ void Explorer::revisitReads(const Writing &W) {
 bool Explorer::resume(EventId Added) {
   if (Siblings.isUnsound() || (++NumResumes % 4096 == 0 && !Watcher.poll())) Stopped = true;
   if (Stopped) return false;
-  noteExercised(G[Added]);
+  Ran.note(G, G[Added]);
   const Action Next = Code.resume(G, Added);
   G[Added].Next = Next;
   if (Next.Kind == ActionKind::Halt) [[unlikely]] {
@@ -352,18 +352,10 @@ bool Explorer::resume(EventId Added) {
   return !Stopped;
 }
 
-void Explorer::noteExercised(const Event &E) {
-  if (!E.Ref.isSite()) return;
-  const Action &Done = G.actionOf(E);
-  const size_t Place = orderIndexOf(Done.Point, E.Ref != Done.Order);
-  if (Place >= ExercisedPoints.size()) ExercisedPoints.resize(Place + 1);
-  if (ExercisedPoints[Place] && Exercised[indexOf(E.Ref.site())]) return;
-  for (unsigned I = 0; I < G.numThreads(); ++I) {
-    const auto T = ThreadId(I);
-    const bool Exists = I == 0 ? !Code.mainOnlyPrepares() : G.spawnOf(T) != NoEvent;
-    if (T != E.Thread && Exists && !(G.hasEnded(T) && G.last(T).isIn(E.HappensBefore)))
-      ExercisedPoints[Place] = Exercised[indexOf(E.Ref.site())] = true;
-  }
+Coverage Explorer::coverage() const {
+  Coverage All = Ran.coverage();
+  Code.addEdgesTo(All);
+  return All;
 }
 
 } // namespace unfence

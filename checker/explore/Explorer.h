@@ -3,6 +3,7 @@
 #define UNFENCE_CHECKER_EXPLORE_EXPLORER_H
 
 #include "checker/explore/Ending.h"
+#include "checker/explore/SiteCoverage.h"
 #include "checker/explore/Symmetry.h"
 #include "checker/explore/WorkSplit.h"
 #include "checker/graph/Graph.h"
@@ -41,10 +42,7 @@ public:
 
   [[nodiscard]] const Symmetry &symmetry() const { return Siblings; }
 
-  /// For each site, whether it ran while another thread was alive.
-  [[nodiscard]] const std::vector<bool> &exercised() const { return Exercised; }
-  /// As `SearchResult::ExercisedPoints`.
-  [[nodiscard]] const std::vector<bool> &exercisedPoints() const { return ExercisedPoints; }
+  [[nodiscard]] Coverage coverage() const;
   /// Whether `Limits::MaxSpurious` kept a weak compare-exchange from failing.
   [[nodiscard]] bool limitedSpuriousFailures() const { return LimitedSpurious; }
 
@@ -86,7 +84,6 @@ private:
   [[nodiscard]] bool isMaximal(EventId Id, const VectorClock &Prefix) const;
 
   bool resume(EventId Added);
-  void noteExercised(const Event &E);
 
   Program &Code;
   Observer &Watcher;
@@ -96,7 +93,7 @@ private:
   Symmetry Siblings;
   /// A stack of the reads that the writes being visited have yet to revisit.
   std::vector<EventId> Revisits;
-  std::vector<bool> Exercised, ExercisedPoints;
+  SiteCoverage Ran;
   uint32_t NumResumes = 0;
   bool LimitedSpurious = false;
   bool Stopped = false, TaskDone = false;

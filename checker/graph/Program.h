@@ -55,6 +55,9 @@ public:
   /// After `resume` has returned `Halt`.
   [[nodiscard]] virtual const Fault &fault() const = 0;
 
+  /// Adds the branches that it has taken in this exploration.
+  virtual void addEdgesTo(Coverage &) const {}
+
   /// Whether the main thread does nothing once it has started the others.
   [[nodiscard]] virtual bool mainOnlyPrepares() const { return false; }
 

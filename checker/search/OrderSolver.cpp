@@ -7,11 +7,13 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace unfence {
 
 OrderSolver::OrderSolver(std::vector<Site> Sites, Assignment Floor, Assignment Ceiling)
-    : Sites(std::move(Sites)), Floor(std::move(Floor)), Ceiling(std::move(Ceiling)) {}
+    : Sites(std::move(Sites)), Floor(std::move(Floor)), Ceiling(std::move(Ceiling)),
+      Withheld(this->Sites.size(), MemoryOrder::Relaxed) {}
 
 /// Weaker orders come first.
 std::vector<MemoryOrder> OrderSolver::choices(size_t Index) const {
@@ -51,6 +53,12 @@ bool OrderSolver::hold(SiteId Id, MemoryOrder Order) {
   const bool Changes = Floor[indexOf(Id)] != Order || Ceiling[indexOf(Id)] != Order;
   Floor[indexOf(Id)] = Ceiling[indexOf(Id)] = Order;
   return Changes;
+}
+
+bool OrderSolver::withhold(SiteId Id, MemoryOrder AtLeast) {
+  require(isAtLeast(Sites[indexOf(Id)].Written, AtLeast), "more is withheld than is written");
+  MemoryOrder &Least = Withheld[indexOf(Id)];
+  return !isAtLeast(std::exchange(Least, strongerOf(Least, AtLeast)), AtLeast);
 }
 
 bool OrderSolver::learn(const Assignment &Failed,
@@ -100,6 +108,7 @@ Assignment OrderSolver::cheapest() const {
   for (size_t I = 0; I < Sites.size(); ++I) {
     z3::expr_vector Any(Context);
     for (const MemoryOrder Order : choices(I)) {
+      if (!isAtLeast(Order, Withheld[I])) continue;
       Any.push_back(Is(I, Order));
       const uint64_t Weight =
           Sites[I].Cost[indexOf(Order)] * CostUnit + std::popcount(bitsOf(Order));

@@ -25,6 +25,10 @@ public:
   /// Returns whether the site was not yet held there.
   bool hold(SiteId Id, MemoryOrder Order);
 
+  /// Proposes nothing weaker for the site, though no counterexample says so. Returns whether that
+  /// is news.
+  bool withhold(SiteId Id, MemoryOrder AtLeast);
+
   [[nodiscard]] const Assignment &ceiling() const { return Ceiling; }
   /// The orders in a site's range that are weaker than this one, with none in between.
   [[nodiscard]] std::vector<MemoryOrder> stepsBelow(SiteId Id, MemoryOrder Order) const;
@@ -38,7 +42,7 @@ private:
   [[nodiscard]] bool isBoundBySuccess(size_t Index) const;
 
   std::vector<Site> Sites;
-  Assignment Floor, Ceiling;
+  Assignment Floor, Ceiling, Withheld;
   /// Each fails, as does everything weaker.
   std::vector<Assignment> Refuted;
 };

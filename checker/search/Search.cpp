@@ -4,6 +4,7 @@
 
 #include "checker/search/OrderSolver.h"
 #include "checker/search/Reasons.h"
+#include "checker/search/Withholding.h"
 #include "checker/verify/Verifier.h"
 
 #include <algorithm>
@@ -98,7 +99,9 @@ private:
   void runRound(CheckState &Check);
   void handleFailure(CheckState &Check, Round &Failed, Counterexample &Failure);
   bool holdSpecSites(const Observations &Seen);
-  bool holdUnexercised();
+  bool holdUnchecked();
+  [[nodiscard]] std::vector<UncheckedCode> uncheckedCode() const;
+  [[nodiscard]] Assignment answer(const Coverage &Ran) const;
   [[nodiscard]] Tally proven() const;
   CheckResult resultOf(CheckState &Check);
 
@@ -107,6 +110,7 @@ private:
   Assignment Written;
   OrderSolver Solver;
   Assignment Candidate;
+  Withholding Withheld;
   /// A spec may refer back to its verifier, so these must not move.
   std::deque<CheckState> Checks;
   Progress Status;
@@ -223,7 +227,6 @@ void Searcher::handleFailure(CheckState &Check, Round &Failed, Counterexample &F
 
 Tally Searcher::proven() const {
   Tally Total;
-  Total.Exercised.resize(Written.size());
   for (const CheckState &Check : Checks)
     for (const Round &Passed : Check.Best.Rounds) Total.add(Passed);
   return Total;
@@ -242,13 +245,19 @@ bool Searcher::holdSpecSites(const Observations &Seen) {
   return Changed;
 }
 
-/// Puts back the orders that nothing exercised. Returns whether there is a new candidate to verify.
-bool Searcher::holdUnexercised() {
+std::vector<UncheckedCode> Searcher::uncheckedCode() const {
+  return Options.FindUnchecked ? Options.FindUnchecked(proven().Ran) : std::vector<UncheckedCode>();
+}
+
+/// Puts back the orders that nothing exercised, and those that unchecked code could rely on.
+/// Returns whether there is a new candidate to verify.
+bool Searcher::holdUnchecked() {
   if (What != Goal::Relax) return false;
-  const std::vector<bool> Exercised = proven().Exercised;
-  bool Changed = false;
+  const Coverage Ran = proven().Ran;
+  bool Changed = !Options.BoundedOnly && Withheld.apply(uncheckedCode(), Candidate, Solver);
+  if (!StopReason.empty()) return false;
   for (uint32_t I = 0; I < Written.size(); ++I)
-    if (!Exercised[I]) Changed |= Solver.hold(SiteId(I), Written[I]);
+    if (!Ran.Sites[I]) Changed |= Solver.hold(SiteId(I), Written[I]);
   if (!Changed) return false;
   const Assignment Cheapest = Solver.cheapest();
   if (!isAtLeast(Cheapest, Candidate)) {
@@ -292,15 +301,28 @@ CheckResult Searcher::resultOf(CheckState &Check) {
   return Result;
 }
 
+/// After a stop, the candidate may not have passed every round, and the orders that did pass may
+/// since have been refuted at a higher bound. The stronger of the two at each site has passed the
+/// lower bound and is not refuted at the higher.
+Assignment Searcher::answer(const Coverage &Ran) const {
+  Assignment Answer = Candidate;
+  for (size_t I = 0; I < Written.size(); ++I) {
+    for (const CheckState &Check : Checks) Answer[I] = strongerOf(Answer[I], Check.Best.Orders[I]);
+    if (!Ran.Sites[I] && What == Goal::Relax) Answer[I] = Written[I];
+  }
+  Withheld.cover(Answer);
+  Solver.coverFailureOrders(Answer);
+  return Answer;
+}
+
 SearchResult Searcher::run() {
   Candidate = Solver.cheapest();
   do {
     while (CheckState *Check = StopReason.empty() ? nextCheck() : nullptr) runRound(*Check);
-  } while (StopReason.empty() && holdUnexercised());
+  } while (holdUnchecked());
 
-  const Tally Proven = proven();
   SearchResult Result;
-  Result.ExercisedPoints = Proven.ExercisedPoints;
+  Result.Ran = proven().Ran;
   Result.Counterexamples = Learned.size();
   for (CheckState &Check : Checks) Result.Checks.push_back(resultOf(Check));
   Result.Outcome = Verdict::Verified;
@@ -308,22 +330,15 @@ SearchResult Searcher::run() {
     if (std::ranges::count(Result.Checks, Worse, &CheckResult::Outcome) != 0)
       Result.Outcome = Worse;
 
-  // After a stop the candidate may be unproven, and the proven orders refuted at a higher bound.
-  // Their join is neither.
-  const std::vector<bool> &Exercised = Proven.Exercised;
-  Assignment Suggested = Written;
-  if (Result.Outcome == Verdict::Verified) {
-    for (size_t I = 0; I < Written.size(); ++I) {
-      if (!Exercised[I] && What == Goal::Relax) continue;
-      unsigned Bits = bitsOf(Candidate[I]);
-      for (const CheckState &Check : Checks) Bits |= bitsOf(Check.Best.Orders[I]);
-      Suggested[I] = MemoryOrder(Bits);
-    }
-    Solver.coverFailureOrders(Suggested);
-  }
+  const bool Verified = Result.Outcome == Verdict::Verified;
+  const Assignment Suggested = Verified ? answer(Result.Ran) : Written;
   for (size_t I = 0; I < Written.size(); ++I)
-    Result.Sites.push_back({Suggested[I], Exercised[I], {}});
-  if (Result.Outcome == Verdict::Verified) findReasons(Solver, Learned, Suggested, Result.Sites);
+    Result.Sites.push_back({Suggested[I], Result.Ran.Sites[I], {}});
+  if (Verified) findReasons(Solver, Learned, Suggested, Result.Sites);
+  if (Verified && What == Goal::Relax && !Options.BoundedOnly)
+    Withheld.explain(Result);
+  else if (Verified)
+    Result.Unchecked = uncheckedCode();
   Result.BeyondRepair = What == Goal::Repair && Result.Outcome == Verdict::Violation;
   return Result;
 }

@@ -34,8 +34,7 @@ private:
 void packTally(std::string &Bytes, const Tally &Total) {
   pack(Bytes, Total.Executions);
   pack(Bytes, Total.Blocked);
-  pack(Bytes, Total.Exercised);
-  pack(Bytes, Total.ExercisedPoints);
+  for (const auto Part : Coverage::parts()) pack(Bytes, (Total.Ran.*Part).All);
   pack(Bytes, Total.LimitedSpurious);
   pack(Bytes, Total.Hazards.size());
   for (const Hazard &H : Total.Hazards) {
@@ -49,8 +48,8 @@ Tally unpackTally(std::string_view &Bytes) {
   Tally Total;
   Total.Executions = unpack<uint64_t>(Bytes);
   Total.Blocked = unpack<uint64_t>(Bytes);
-  Total.Exercised = unpack<std::vector<bool>>(Bytes);
-  Total.ExercisedPoints = unpack<std::vector<bool>>(Bytes);
+  for (const auto Part : Coverage::parts())
+    (Total.Ran.*Part).All = unpack<std::vector<bool>>(Bytes);
   Total.LimitedSpurious = unpack<bool>(Bytes);
   for (auto Count = unpack<size_t>(Bytes); Count > 0; --Count)
     Total.Hazards.push_back(

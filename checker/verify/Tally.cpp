@@ -6,23 +6,15 @@
 
 namespace unfence {
 
-static void unite(std::vector<bool> &Into, const std::vector<bool> &From) {
-  Into.resize(std::max(Into.size(), From.size()));
-  for (size_t I = 0; I < From.size(); ++I)
-    if (From[I]) Into[I] = true;
-}
-
 void Tally::add(const Explorer &Search, const Judge &Judging) {
-  add({0, 0, Search.exercised(), Search.exercisedPoints(), Judging.hazards(),
-       Search.limitedSpuriousFailures()});
+  add({0, 0, Search.coverage(), Judging.hazards(), Search.limitedSpuriousFailures()});
 }
 
 void Tally::add(const Tally &Other) {
   Executions += Other.Executions;
   Blocked += Other.Blocked;
   LimitedSpurious |= Other.LimitedSpurious;
-  unite(Exercised, Other.Exercised);
-  unite(ExercisedPoints, Other.ExercisedPoints);
+  Ran.add(Other.Ran);
   const auto Key = [](const Hazard &H) { return std::tuple(H.Read, H.Write); };
   for (const Hazard &H : Other.Hazards)
     if (const auto Place = std::ranges::lower_bound(Hazards, Key(H), {}, Key);

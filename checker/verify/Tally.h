@@ -9,7 +9,7 @@ namespace unfence {
 /// What explorations that found nothing wrong add up to.
 struct Tally {
   uint64_t Executions = 0, Blocked = 0;
-  std::vector<bool> Exercised, ExercisedPoints;
+  Coverage Ran;
   std::vector<Hazard> Hazards;
   bool LimitedSpurious = false;
 

@@ -113,7 +113,6 @@ std::vector<Returned> Verifier::runSequentially(const Client &Calls) {
 
 Round Verifier::verify(const Assignment &Orders, unsigned NumCalls, uint64_t Budget) {
   Round Result;
-  Result.Exercised.resize(Orders.size());
   Status.Check = Name;
   Status.Bound = Context.Specification ? std::optional(NumCalls) : std::nullopt;
   if (!Context.Specification) {

@@ -94,6 +94,10 @@ void Messages::showChanges(const SavedResult &Result, const UnitSources *Unit) {
     say(Level::Note, (Together ? "only together with all the other changes, " : "") +
                          ("verified for " + describeChecks(Result)));
   }
+  // A remark fails no build, and needs no warning before it.
+  for (const auto &[Where, Text] : Result.Withheld)
+    if (!Engine.getIgnoreAllWarnings() && (!Unit || Unit->FileHashes.contains(Where.File)))
+      say(Level::Remark, Text, Where);
   if (!HasShown) return;
   std::map<std::string, std::set<unsigned>> Unexercised;
   for (const SourceLocation &Where : Result.Unexercised)

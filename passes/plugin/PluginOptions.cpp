@@ -9,13 +9,25 @@ namespace unfence {
 
 Expected<PluginOptions> parsePluginOptions(const std::vector<std::string> &Arguments) {
   // The command checks the values. A misspelt name must be noticed in a file without checks too.
-  static constexpr StringLiteral OfSearch[] = {
-      "assume-relaxed", "bound",       "budget",
-      "calls",          "filter",      "jobs",
-      "max-events",     "max-heap",    "max-spurious",
-      "max-stack",      "max-steps",   "max-timeouts",
-      "model",          "no-symmetry", "rebalance",
-      "target",         "timeout",     "volatile-as-relaxed"};
+  static constexpr StringLiteral OfSearch[] = {"assume-relaxed",
+                                               "bound",
+                                               "bounded-only",
+                                               "budget",
+                                               "calls",
+                                               "filter",
+                                               "jobs",
+                                               "max-events",
+                                               "max-heap",
+                                               "max-spurious",
+                                               "max-stack",
+                                               "max-steps",
+                                               "max-timeouts",
+                                               "model",
+                                               "no-symmetry",
+                                               "rebalance",
+                                               "target",
+                                               "timeout",
+                                               "volatile-as-relaxed"};
   PluginOptions Options;
   for (const std::string &Argument : Arguments) {
     auto [Name, Value] = StringRef(Argument).split('=');

@@ -39,6 +39,11 @@ public:
     require(Scopes.size() == Checks.size(), "scopes");
     for (auto [Check, Scope] : zip(Checks, Scopes)) readCheck(*Check, Scope);
     readSites(objects(Report, "sites"), objects(Saved, "sites"));
+    // The first release withheld nothing, and wrote neither field.
+    if (Saved.get("withheld"))
+      for (const json::Object *Note : objects(Saved, "withheld"))
+        Result.Withheld.emplace_back(location(*Note), text(*Note, "message"));
+    if (Report.getBoolean("bounded_only") == false) Result.Unexercised.clear();
     if (Result.Verdict != "verified") Result.Changes.clear();
     return std::move(Result);
   }

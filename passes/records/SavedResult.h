@@ -37,6 +37,9 @@ struct SavedResult {
   std::vector<SavedCheck> Checks;
   /// Empty unless everything was verified.
   std::vector<SavedChange> Changes;
+  /// The unchecked code that keeps orders as they are, each with a sentence that says so.
+  std::vector<std::pair<SourceLocation, std::string>> Withheld;
+  /// Empty if the search withheld what the code at these places could rely on.
   std::vector<SourceLocation> Unexercised;
   std::map<std::string, uint64_t> FileHashes;
   PreprocessorHashes Preprocessed;

@@ -74,6 +74,10 @@ void __unfence_step(uint32_t Point) {
   M.countStep(resolvePoint(Point));
 }
 
+void __unfence_branch(uint32_t Edge, uint64_t Distance) {
+  Machine::current().takeEdge(Edge, Distance);
+}
+
 void *__unfence_frame_enter(uint64_t Size, uint64_t Align, uint32_t Point) {
   Machine &M = Machine::current();
   const uintptr_t Begin = alignUp(M.Run.State.FrameTop, std::max(Align, MinAlign));

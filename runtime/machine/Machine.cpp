@@ -11,7 +11,7 @@ namespace unfence {
 Machine::Machine(const abi::Module &Code, const Settings &Options, size_t NumSites,
                  std::function<bool()> Interrupted)
     : Code(Code), Limit(Options.Limit), NumSites(NumSites), Space(Code, Limit), Log(Space),
-      Loops(Space, Log, Run), Checked(Space, Log, Run, Loops),
+      Loops(Space, Log, Run), Checked(Space, Log, Run, Loops), Edges(Code),
       Fibers(Space, Log, Run, Limit, enterFiber), Guard(onCrash), Workers(Options.Jobs),
       Interrupted(std::move(Interrupted)), Learned(std::max<size_t>(Code.NumChecks, 1)) {
   require(!Current, "two machines exist");
@@ -41,6 +41,7 @@ std::vector<std::string> Machine::libraryChecks() const {
 void Machine::select(unsigned NewCheck, const Client &NewCalls, bool UseSymmetry) {
   Fibers.reset();
   Checked.forgetLocations();
+  Edges.begin(false);
   Assumptions.clear();
   if (isLibrary() && Code.Main)
     assume("main() was not run, and relies on nothing more than the checks do");

@@ -4,6 +4,7 @@
 
 #include "checker/verify/Harness.h"
 #include "runtime/include/unfence/detail/declaration.hpp"
+#include "runtime/machine/Branches.h"
 #include "runtime/machine/ForkedWorkerPool.h"
 #include "runtime/machine/RaceDetector.h"
 #include "runtime/machine/Scheduler.h"
@@ -27,6 +28,7 @@ public:
 
   Action resume(Graph &G, EventId Latest) override;
   [[nodiscard]] const Fault &fault() const override { return Run.Why; }
+  void addEdgesTo(Coverage &Total) const override { Edges.addEdgesTo(Total); }
   [[nodiscard]] bool mainOnlyPrepares() const override { return isLibrary(); }
   [[nodiscard]] std::optional<ThreadId> siblingOf(ThreadId T) const override;
   [[nodiscard]] std::vector<std::string> libraryChecks() const override;
@@ -79,6 +81,10 @@ public:
   void giveUpSymmetry();
   uint32_t numberLabel(const char *Label);
   void assume(const char *Assumption);
+  void takeEdge(uint32_t Edge, uint64_t Distance) {
+    // A spec's own code shows nothing about the library.
+    if (!Aside) Edges.take(Edge, Distance, isAlone());
+  }
   void noteFrame(uintptr_t Address, uint64_t Size, PointId Origin) {
     if (Frames) Frames->push_back({MemoryObject::Kind::Stack, Address, Size, "", Origin, Run.Id});
   }
@@ -91,6 +97,7 @@ public:
   Threads Run;
   IdleLoops Loops;
   RaceDetector Checked;
+  Branches Edges;
 
 private:
   [[nodiscard]] WorkerPool &workers() override { return Workers; }

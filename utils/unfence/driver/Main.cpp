@@ -1,4 +1,5 @@
 // The `unfence` command: compiles, runs, reports, and turns the verdict into an exit status.
+#include "passes/records/Reliance.h"
 #include "utils/unfence/driver/Console.h"
 #include "utils/unfence/driver/Options.h"
 #include "utils/unfence/driver/ReplayCommand.h"
@@ -162,6 +163,9 @@ private:
     if (Given.Site)
       if (std::optional<UsageError> Error = focusOn(*Given.Site, Found)) return Error;
 
+    Options.FindUnchecked = [&](const Coverage &Ran) {
+      return findUncheckedCode(Found.Program, Ran);
+    };
     assignCosts(Found.Program.Sites, Given.Targets);
     std::vector<Site> Sites;
     Sites.reserve(Found.Program.Sites.size());

@@ -129,12 +129,15 @@ po::options_description checkingOptions(Command &Parsed) {
   Settings &Options = Parsed.Options;
   po::options_description Group("What to check", HelpWidth);
   addNumber(Group, "bound", Options.Bound, 1, MaxCalls,
-            "every mix of up to N library calls (default: deepen from 2 to 8 within the budget)");
+            "every mix of up to N library calls (default: deepen from 1 to 8 within the budget)");
   addNumber(Group, "budget", Options.Budget, 1, INT64_MAX,
             "executions that deepening may spend on one check");
   auto Add = Group.add_options();
   Add("calls", textValue("OP:N,...", [&](const std::string &Text) { parseCalls(Text, Options); }),
       "one mix of calls only, such as push:4,pop:3");
+  Add("bounded-only", po::bool_switch(&Options.BoundedOnly),
+      "only the exhaustive search from a new object: no long runs, no windows and no withheld "
+      "orders, so a suggestion may be wrong for longer clients");
   auto AcceptModel = [&](const std::string &Text) {
     for (const Model Known : allModels())
       if (Text == nameOf(Known)) {

@@ -5,6 +5,7 @@ add_library(UnfenceFindings STATIC
   Sources.cpp
   Strings.cpp
   Why.cpp
+  Withheld.cpp
   Wording.cpp)
 set_property(SOURCE Report.cpp PROPERTY COMPILE_DEFINITIONS UNFENCE_VERSION="${PROJECT_VERSION}")
 target_include_directories(UnfenceFindings SYSTEM PUBLIC ${LLVM_INCLUDE_DIRS})

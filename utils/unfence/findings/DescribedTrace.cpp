@@ -258,7 +258,9 @@ std::string DescribedStep::effect() const {
   std::vector<std::string> Parts;
   if (!Read.empty())
     Parts.push_back("reads " + Read +
-                    (Step->Source ? " from " + Numbered(*Step->Source) : " (initial)"));
+                    (Step->Source          ? " from " + Numbered(*Step->Source)
+                     : Step->SourceOmitted ? ""
+                                           : " (initial)"));
   if (!Written.empty())
     Parts.push_back(
         "writes " + Written +

@@ -40,6 +40,14 @@ bool Report::exercised(size_t Site) const {
   return Site < Result.Sites.size() && Result.Sites[Site].Exercised;
 }
 
+std::vector<const UncheckedCode *> Report::withheldFor(size_t Site) const {
+  std::vector<const UncheckedCode *> Causes;
+  if (Result.Outcome == Verdict::Verified && exercised(Site) && !Program.Sites[Site].Rules.Pinned)
+    for (const unsigned Index : Result.Sites[Site].WithheldFor)
+      Causes.push_back(&Result.Unchecked[Index]);
+  return Causes;
+}
+
 const PointInfo &Report::point(PointId Id) const {
   static const PointInfo Unknown;
   return indexOf(Id) < Program.Points.size() ? Program.Points[indexOf(Id)] : Unknown;
@@ -128,6 +136,11 @@ std::string_view nameOf(Verdict Outcome) {
   constexpr std::array<std::string_view, 4> Names = {"verified", "violation", "unsupported",
                                                      "inconclusive"};
   return Names.at(static_cast<unsigned>(Outcome));
+}
+
+std::string_view nameOf(UncheckedCode::Kind What) {
+  constexpr std::array<std::string_view, 4> Names = {"branch", "function", "unshared", "size"};
+  return Names.at(static_cast<unsigned>(What));
 }
 
 std::string_view nameOf(ViolationKind Kind) {

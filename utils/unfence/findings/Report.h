@@ -49,6 +49,8 @@ struct Report {
   /// As written, unless everything was verified.
   MemoryOrder suggested(size_t Site) const;
   bool exercised(size_t Site) const;
+  /// The unchecked code without which the site's order would be weaker.
+  std::vector<const UncheckedCode *> withheldFor(size_t Site) const;
   std::span<const unfence::Reason> reasons(size_t Site) const;
   const PointInfo &point(PointId Id) const;
   /// The innermost frame in the user's code, or an empty one.
@@ -84,6 +86,7 @@ std::string_view toolVersion();
 std::string_view nameOf(Goal What);
 std::string_view nameOf(Verdict Outcome);
 std::string_view nameOf(ViolationKind Kind);
+std::string_view nameOf(UncheckedCode::Kind What);
 
 } // namespace unfence
 

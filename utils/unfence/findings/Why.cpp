@@ -3,6 +3,7 @@
 
 #include "utils/unfence/findings/DescribedTrace.h"
 #include "utils/unfence/findings/Strings.h"
+#include "utils/unfence/findings/Withheld.h"
 
 #include <algorithm>
 
@@ -45,6 +46,11 @@ public:
         Culprits(culpritsOf(Trace)) {}
 
   std::string violation() const {
+    const std::string Earlier = describeEarlierCalls(Failure);
+    return whatGoesWrong() + (Earlier.empty() ? "" : ", " + Earlier);
+  }
+
+  std::string whatGoesWrong() const {
     if (Failure.Kind == ViolationKind::DataRace && Culprits.size() == 2)
       return actor(*Culprits[1]) + " " + std::string(verbOf(Culprits[1]->Step->What)) + " " +
              variable() + " while " + actor(*Culprits[0]) + " " +
@@ -64,7 +70,10 @@ public:
       if (Call.Result.What == Returned::Kind::Pending)
         return describeCall(Call) + " can wait for ever";
       return describeCall(Call) + " can return " + describeResult(Call.Result) + " instead of " +
-             describeResult(Right) + ", in a client of " + counted(Failure.Calls.size(), "call");
+             describeResult(Right) +
+             (Failure.EarlierCalls.empty()
+                  ? ", in a client of " + counted(Failure.Calls.size(), "call")
+                  : "");
     }
     const std::string Place = at(Found.frame(Failure.Point).Where);
     return Place.empty() ? Failure.Message : Failure.Message + "," + Place;
@@ -165,12 +174,24 @@ std::string excuseFor(const Report &Found, size_t Site) {
     return Label + "left as written" + (Info.Obstacle.empty() ? "" : ", because " + Info.Obstacle);
   if (Order == Info.Rules.Written && !Found.exercised(Site))
     return Label + "left as written, because it never ran while another thread was alive";
+  if (!Found.withheldFor(Site).empty()) return Label + describeWithholding(Found, Site);
   if (Order == Info.Rules.Written && Found.What == Goal::Repair) return Label + "needs no repair";
   if (Order == MemoryOrder::Relaxed) return Label + "no check needs more";
   for (size_t I = 0; I < Sites.size(); ++I)
     if (Sites[I].Rules.Success == SiteId(Site) && Found.suggested(I) != MemoryOrder::Relaxed)
       return Label + "it must be as strong as the order on failure";
   return Label + "no weaker order was shown to be both correct and cheaper";
+}
+
+std::string describeEarlierCalls(const ViolationTrace &Failure) {
+  std::string Text;
+  for (const auto &[Op, Count] : Failure.EarlierCalls) {
+    const bool Hisses =
+        Op.ends_with("s") || Op.ends_with("x") || Op.ends_with("sh") || Op.ends_with("ch");
+    Text += Text.empty() ? "after " : &Op == &Failure.EarlierCalls.back().first ? " and " : ", ";
+    Text += grouped(Count) + " " + Op + (Count == 1 ? "" : Hisses ? "es" : "s");
+  }
+  return Text;
 }
 
 std::vector<std::string> describeClient(const ViolationTrace &Failure) {

@@ -16,6 +16,9 @@ std::string headlineOf(const Report &Found, const ShownExecution &Shown);
 /// One line on a site that has no `Reason`: why its order is what it is.
 std::string excuseFor(const Report &Found, size_t Site);
 
+/// `after 1,024 pushes and 1 pop`. Empty if the failure starts from a new object.
+std::string describeEarlierCalls(const ViolationTrace &Failure);
+
 /// A line for each thread of calls, then one for each ordering between them.
 std::vector<std::string> describeClient(const ViolationTrace &Failure);
 

@@ -1,7 +1,10 @@
 // Puts suggestions and verdicts into words.
 #include "utils/unfence/findings/Wording.h"
 
+#include "passes/records/Reliance.h"
 #include "utils/unfence/findings/Strings.h"
+#include "utils/unfence/findings/Why.h"
+#include "utils/unfence/findings/Withheld.h"
 
 namespace unfence {
 
@@ -43,8 +46,14 @@ std::vector<std::string> describeGains(const Report &Found, const Suggestion &Ch
 
 std::string describeChanges(const Report &Found, size_t NumSuggestions) {
   const bool Repairs = Found.What == Goal::Repair;
+  const size_t NumWithheld = countWithheld(Found);
+  const std::string Withheld =
+      counted(NumWithheld, "order") + (NumWithheld == 1 ? " is" : " are") + " withheld";
+  if (NumSuggestions == 0 && NumWithheld != 0) return "nothing is suggested: " + Withheld;
   if (NumSuggestions == 0) return Repairs ? "nothing needs repair" : "no order can be weakened";
-  if (!Found.onlyTogether()) return counted(NumSuggestions, "operation") + " can be weakened";
+  if (!Found.onlyTogether())
+    return counted(NumSuggestions, "operation") + " can be weakened" +
+           (NumWithheld == 0 ? "" : "; " + Withheld);
   return counted(NumSuggestions, "change") + (Repairs ? " to repair the code" : " to rebalance") +
          (NumSuggestions == 1 ? "; the verdict below holds only with it"
                               : "; the verdict below holds only with all of them together");
@@ -57,6 +66,8 @@ std::string describeScope(const Report &Found, const CheckResult &Check) {
   if (Closed && Check.Name == "main" && !Check.Bound)
     return Model + ", spec: assertions hold and no race, bad access or hang; no bound";
   const std::string Scope = Model + ", spec " + (Closed ? "not reached" : Check.Spec) + ", ";
+  if (Check.Failure && !Check.Failure->EarlierCalls.empty())
+    return Scope + "found " + describeEarlierCalls(*Check.Failure);
   if (!Check.Bound) return Scope + "no bound completed";
   std::string Mix;
   for (const auto &[Op, Count] : Found.Options.Calls)
@@ -66,6 +77,32 @@ std::string describeScope(const Report &Found, const CheckResult &Check) {
   if (Check.Outcome == Verdict::Violation) return Scope + "found at " + Bound;
   if (Check.Outcome != Verdict::Verified) return Scope + Bound + " completed";
   return Scope + Bound + " (every client of up to " + counted(*Check.Bound, "call") + ")";
+}
+
+std::vector<std::string> describeEvidence(const Report &Found, const CheckResult &Check) {
+  std::vector<std::string> Lines;
+  if (Check.Outcome != Verdict::Verified) return Lines;
+  if (const std::optional<LongRunEvidence> &Long = Check.LongRuns) {
+    std::string Text = counted(Long->Runs, "sampled run") + " of up to " +
+                       counted(Long->MostCalls, "call") + " (" + grouped(Long->Calls) +
+                       " in all), " + counted(Long->Windows, "window");
+    if (Long->Windows != 0) Text += " with " + counted(Long->WindowExecutions, "execution");
+    if (Long->SkippedWindows != 0) Text += ", " + grouped(Long->SkippedWindows) + " not explored";
+    Lines.push_back(Text);
+    for (const std::string &Missed : Long->Unreached) Lines.push_back("not reached: " + Missed);
+  } else if (Found.Options.BoundedOnly) {
+    Lines.emplace_back(Check.Spec.empty()
+                           ? "bounded only: unchecked code may rely on any order (--bounded-only)"
+                           : "bounded only: longer clients and unchecked code may rely on any "
+                             "order (--bounded-only)");
+  } else if (!Check.Spec.empty()) {
+    Lines.emplace_back("no long runs, because of --bound or --calls");
+  }
+  const BranchCount Branches = countBranches(Found.Program, Found.Result.Ran);
+  if (Branches.Total != 0)
+    Lines.push_back(grouped(Branches.Taken) + " of " + grouped(Branches.Total) + " branches taken" +
+                    (Found.Result.Checks.size() > 1 ? ", by all checks together" : ""));
+  return Lines;
 }
 
 } // namespace unfence

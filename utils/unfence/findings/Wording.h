@@ -21,6 +21,9 @@ std::string describeChanges(const Report &Found, size_t NumSuggestions);
 /// The model, spec and bound of a verdict.
 std::string describeScope(const Report &Found, const CheckResult &Check);
 
+/// What a verified check rests on besides its bound: long runs, windows and branches, a line each.
+std::vector<std::string> describeEvidence(const Report &Found, const CheckResult &Check);
+
 } // namespace unfence
 
 #endif

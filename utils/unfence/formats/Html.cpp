@@ -67,6 +67,7 @@ private:
       Out.add(R"(<p><b class="{}">{}:</b> <b>{}</b>, {}<br><span class="dim">{})",
               nameOf(Check.Outcome), nameOf(Check.Outcome), Check.Name,
               counted(Check.Executions, "execution"), describeScope(Found, Check));
+      for (const std::string &Line : describeEvidence(Found, Check)) Out.add("<br>{}", Line);
       for (const std::string &Assumption : Found.assumptionsOf(Check))
         Out.add("<br>assuming: {}", Assumption);
       for (const Hazard &Risk : Check.Hazards)
@@ -113,6 +114,7 @@ private:
     if (To != Rules.Written) return isAtLeast(Rules.Written, To) ? "weakened" : "strengthened";
     if (Found.Program.Sites[Site].Untracked) return "pinned";
     if (Found.Result.Outcome == Verdict::Verified && !Found.exercised(Site)) return "unexercised";
+    if (!Found.withheldFor(Site).empty()) return "withheld";
     return Rules.Pinned ? "pinned" : "kept";
   }
 
@@ -138,7 +140,8 @@ private:
                Change == Changes.end() ? describeSite(Whole) : describeSuggestion(Found, *Change));
     if (Change != Changes.end())
       Panels.add(R"(<p class="dim">{}</p>)", joined(describeGains(Found, *Change), "; "));
-    if (Found.reasons(Site).empty()) Panels.add("<h3>{}</h3>", excuseFor(Found, Site));
+    if (Found.reasons(Site).empty() || !Found.withheldFor(Site).empty())
+      Panels.add("<h3>{}</h3>", excuseFor(Found, Site));
     for (const Reason &Why : Found.reasons(Site)) addExecution({&Why.Failure, Site, &Why});
     Panels.add("</section>\n");
   }

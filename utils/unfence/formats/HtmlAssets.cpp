@@ -26,7 +26,7 @@ header { margin-bottom: 14px }
 .dim { color: var(--dim) }
 .verified, .weakened, .rf { color: var(--green) }
 .kept, .sw { color: var(--blue) }
-.inconclusive, .unexercised, .mo { color: var(--amber) }
+.inconclusive, .unexercised, .withheld, .mo { color: var(--amber) }
 .violation, .unsupported, .race { color: var(--red) }
 .strengthened { color: var(--violet) }
 .pinned { color: var(--dim) }
@@ -49,7 +49,7 @@ header { margin-bottom: 14px }
   background: color-mix(in srgb, currentColor 9%, transparent); user-select: none }
 button.chip { cursor: pointer }
 button.chip:hover, .chip[aria-pressed=true] { box-shadow: 0 0 0 2px }
-.unexercised.chip { border-style: dashed }
+.unexercised, .withheld.chip { border-style: dashed }
 .key { margin-bottom: 8px }
 .key .chip:first-child { margin-left: 0 }
 aside { position: sticky; top: 12px; max-height: calc(100vh - 24px); overflow: auto }

@@ -1,6 +1,7 @@
 // Writes the report as JSON.
 #include "utils/unfence/formats/Json.h"
 
+#include "passes/records/Reliance.h"
 #include "utils/unfence/findings/DescribedTrace.h"
 #include "utils/unfence/findings/Why.h"
 #include "utils/unfence/formats/JsonWriter.h"
@@ -23,6 +24,10 @@ public:
     Out.texts("notes", Found.Notes);
     Out.objects("checks", Found.Result.Checks, [&](const CheckResult &Check) { check(Check); });
     Out.objects("sites", Found.listedSites(), [&](size_t Index) { site(Index); });
+    Out.attribute("bounded_only", Found.Options.BoundedOnly);
+    const BranchCount Branches = countBranches(Found.Program, Found.Result.Ran);
+    Out.attribute("branches",
+                  llvm::json::Object{{"taken", Branches.Taken}, {"total", Branches.Total}});
     if (!Found.searched()) return;
     Out.attribute("together", Found.onlyTogether());
     Out.attribute("beyond_repair", Found.Result.BeyondRepair);
@@ -48,6 +53,12 @@ private:
     Out.attribute("inserted", Site.Offered);
     Out.attribute("pinned", Site.Rules.Pinned);
     Out.textOrNull("obstacle", Site.Obstacle);
+    Out.objects("withheld", Found.withheldFor(Index), [&](const UncheckedCode *Code) {
+      Out.text("kind", nameOf(Code->What));
+      Out.text("cause", Code->Cause);
+      Out.locationOrNull("location", Found.frame(Code->Point).Where);
+      Out.text("how_to_reach", Code->HowToReach);
+    });
     Out.objects("reasons", Found.reasons(Index), [&](const Reason &Why) {
       const ShownExecution Shown{&Why.Failure, Index, &Why};
       Out.text("weakened", nameOf(Why.Weakened));
@@ -74,6 +85,10 @@ private:
     Out.textOrNull("reason", Check.Reason);
     Out.locationOrNull("reason_location", Found.frame(Check.ReasonPoint).Where);
     Out.texts("assumptions", Found.assumptionsOf(Check));
+    if (Check.LongRuns)
+      Out.attributeObject("long_runs", [&] { longRuns(*Check.LongRuns); });
+    else
+      Out.attribute("long_runs", nullptr);
     Out.objects("hazards", Check.Hazards, [&](const Hazard &Risk) {
       Out.text("message", Risk.Message);
       Out.locationOrNull("read", Found.frame(Risk.Read).Where);
@@ -90,10 +105,24 @@ private:
     Out.attributeObject("violation", [&] { violation(*Check.Failure); });
   }
 
+  void longRuns(const LongRunEvidence &Long) {
+    Out.attribute("runs", Long.Runs);
+    Out.attribute("calls", Long.Calls);
+    Out.attribute("most_calls", Long.MostCalls);
+    Out.attribute("windows", Long.Windows);
+    Out.attribute("window_executions", Long.WindowExecutions);
+    Out.attribute("skipped_windows", Long.SkippedWindows);
+    Out.texts("unreached", Long.Unreached);
+  }
+
   void violation(const ViolationTrace &Failure) {
     Out.text("kind", nameOf(Failure.Kind));
     Out.text("message", Failure.Message);
     Out.locationOrNull("location", Found.frame(Failure.Point).Where);
+    Out.objects("earlier_calls", Failure.EarlierCalls, [&](const auto &Calls) {
+      Out.text("op", Calls.first);
+      Out.attribute("count", Calls.second);
+    });
     Out.objects("calls", Failure.Calls, [&](const ClientCall &Call) {
       Out.text("op", Call.Op);
       Out.attribute("thread", indexOf(Call.Thread));
@@ -122,6 +151,7 @@ private:
     Out.textOrNull("object", Entry.Object);
     Out.textOrNull("read", Entry.Read);
     Out.attribute("reads_from", Entry.Step->Source);
+    Out.attribute("source_omitted", Entry.Step->SourceOmitted);
     Out.textOrNull("written", Entry.Written);
     Out.attribute("overwrites", Entry.Step->Overwrites);
     Out.attribute("acquires", llvm::json::Array(Entry.Step->Acquired));

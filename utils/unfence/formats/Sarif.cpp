@@ -2,6 +2,7 @@
 #include "utils/unfence/findings/DescribedTrace.h"
 #include "utils/unfence/findings/Strings.h"
 #include "utils/unfence/findings/Why.h"
+#include "utils/unfence/findings/Withheld.h"
 #include "utils/unfence/findings/Wording.h"
 #include "utils/unfence/formats/Formats.h"
 #include "utils/unfence/formats/JsonWriter.h"
@@ -24,7 +25,8 @@ constexpr std::pair<std::string_view, std::string_view> Rules[] = {
     {"invalid-access", "Memory is used that the program does not own."},
     {"hang", "A thread can wait for ever."},
     {"refinement", "The library can do what its spec forbids."},
-    {"load-buffering", "A read could see a write that follows it, which was not explored."}};
+    {"load-buffering", "A read could see a write that follows it, which was not explored."},
+    {"withheld-order", "An order stays, because code that no check ran could rely on it."}};
 
 std::string uriOf(std::string_view Path) {
   std::string Uri = Path.starts_with('/') ? "file://" : "";
@@ -50,6 +52,8 @@ public:
     single("invocations", [&] { invocation(); });
     Out.attributeArray("results", [&] {
       for (const Suggestion &Change : suggestionsOf(Found)) suggestion(Change);
+      for (const WithheldNote &Note : withheldNotes(Found))
+        for (const size_t Site : Note.Sites) withheld(Site, *Note.Code);
       for (const CheckResult &Check : Found.Result.Checks) {
         if (Check.Failure) violation(*Check.Failure);
         for (const Hazard &Risk : Check.Hazards)
@@ -98,6 +102,7 @@ private:
       if (!Found.Reason.empty()) Notify(Outcome, Found.Reason);
       for (const CheckResult &Check : Found.Result.Checks) {
         std::vector<std::string> Parts = {Check.Name, describeScope(Found, Check)};
+        llvm::append_range(Parts, describeEvidence(Found, Check));
         for (const std::string &Assumption : Found.assumptionsOf(Check))
           Parts.push_back("assuming " + Assumption);
         if (!Check.Reason.empty()) Parts.push_back(Check.Reason);
@@ -181,6 +186,15 @@ private:
            Found.What == Goal::Repair ? "error" : "warning", Text, Change.Site->Where, [&] {
              if (const std::vector<TextEdit> Edits = editsFor(Change); !Edits.empty())
                single("fixes", [&] { fix(Together ? "make all the changes" : What, Edits); });
+           });
+  }
+
+  void withheld(size_t Site, const UncheckedCode &Code) {
+    const SourceLocation &Where = Found.frame(Code.Point).Where;
+    result("withheld-order", "note",
+           describeKept(Found, Site) + ", because " + Code.Cause + "; " + Code.HowToReach,
+           Found.Program.Sites[Site].Where, [&] {
+             if (!Where.File.empty()) single("relatedLocations", [&] { physicalLocation(Where); });
            });
   }
 

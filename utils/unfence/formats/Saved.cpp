@@ -3,6 +3,7 @@
 
 #include "passes/records/SavedResult.h"
 #include "utils/unfence/findings/Strings.h"
+#include "utils/unfence/findings/Withheld.h"
 #include "utils/unfence/findings/Wording.h"
 #include "utils/unfence/formats/JsonWriter.h"
 
@@ -21,6 +22,7 @@ void writeOptions(JsonWriter &Out, const Report &Found, const CompileRequest &Re
     Out.attribute("count", Call.second);
   });
   Out.attribute("budget", Options.Budget);
+  Out.attribute("bounded_only", Options.BoundedOnly);
   Out.attribute("symmetry", Options.Symmetry);
   Out.attribute("rebalance", Options.Rebalance);
   Out.textOrNull("filter", Options.Filter);
@@ -35,13 +37,11 @@ void writeOptions(JsonWriter &Out, const Report &Found, const CompileRequest &Re
 
 /// The instances of a template in which a check exercised each order that changes.
 std::vector<std::string> coveredInstances(const Report &Found, const Suggestion &Change) {
-  const std::vector<bool> &Exercised = Found.Result.ExercisedPoints;
   std::vector<std::string> Covered;
   for (const auto &Instance : Change.Site->Instances) {
     auto Ran = [&](bool Failure) {
       return std::ranges::any_of(Instance.second, [&](PointId Point) {
-        const size_t Index = orderIndexOf(Point, Failure);
-        return Index < Exercised.size() && Exercised[Index];
+        return Found.Result.Ran.Orders[orderIndexOf(Point, Failure)];
       });
     };
     if ((Change.From.Order == Change.To.Order || Ran(false)) &&
@@ -96,9 +96,20 @@ void writeSaved(JsonWriter &Out, const Report &Found, const CompileRequest &Requ
   Out.attributeArray("scopes", [&] {
     for (const CheckResult &Check : Found.Result.Checks) {
       std::vector<std::string> Parts = Found.assumptionsOf(Check);
-      Parts.insert(Parts.begin(), describeScope(Found, Check));
+      std::vector<std::string> Evidence = describeEvidence(Found, Check);
+      Evidence.insert(Evidence.begin(), describeScope(Found, Check));
+      Parts.insert(Parts.begin(), joined(Evidence, "; "));
       Out.value(JsonWriter::valid(joined(Parts, "; assuming that ")));
     }
+  });
+  Out.objects("withheld", withheldNotes(Found), [&](const WithheldNote &Note) {
+    std::vector<std::string> Kept;
+    Kept.reserve(Note.Sites.size());
+    for (const size_t Site : Note.Sites) Kept.push_back(describeKept(Found, Site));
+    Out.text("message",
+             describeWithheld(Note) + " (" + joined(Kept, "; ") + "); " + Note.Code->HowToReach);
+    const SourceLocation &Where = Found.frame(Note.Code->Point).Where;
+    Out.location(Where.File.empty() ? Found.Program.Sites[Note.Sites.front()].Where : Where);
   });
   const std::vector<Suggestion> Changes = suggestionsOf(Found);
   Out.objects("sites", Found.listedSites(), [&](size_t Index) {

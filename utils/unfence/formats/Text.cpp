@@ -3,6 +3,7 @@
 
 #include "utils/unfence/findings/Strings.h"
 #include "utils/unfence/findings/Why.h"
+#include "utils/unfence/findings/Withheld.h"
 #include "utils/unfence/findings/Wording.h"
 
 #include <algorithm>
@@ -66,26 +67,30 @@ private:
 };
 
 void printUntouched(Printer &Out, const Report &Found, bool HasSuggestions) {
-  LineList Unexercised;
   std::map<std::string, LineList> Pinned;
   const std::vector<SiteInfo> &Sites = Found.Program.Sites;
   for (const size_t I : Found.listedSites()) {
     const SiteInfo &Site = Sites[I];
-    if (Site.Untracked) {
-      if (Found.searched()) Pinned[Site.Obstacle].add(Site.Where);
-    } else if (!Found.exercised(I)) {
-      Unexercised.add(Site.Where);
-    } else if (Found.searched() && Site.Rules.Pinned) {
+    if (Found.searched() && (Site.Untracked || (Found.exercised(I) && Site.Rules.Pinned)))
       Pinned[Site.Obstacle].add(Site.Where);
-    }
   }
   for (const auto &[Obstacle, Lines] : Pinned)
     Lines.print(Out, "left as written" + (Obstacle.empty() ? "" : ", because " + Obstacle));
-  std::string Why = "not exercised while another thread was alive";
-  if (Found.searched()) Why += ", so left as written";
-  if (HasSuggestions && Found.What == Goal::Relax)
-    Why += "; that code may rely on the orders weakened above";
-  Unexercised.print(Out, Why);
+  std::string Unexercised = describeUnexercised(Found);
+  if (Unexercised.empty()) return;
+  if (HasSuggestions && Found.What == Goal::Relax && Found.Options.BoundedOnly)
+    Unexercised += "; that code may rely on the orders weakened above";
+  Out.diagnostic({}, Severity::Note, Unexercised);
+}
+
+void printWithheld(Printer &Out, const Report &Found) {
+  for (const WithheldNote &Note : withheldNotes(Found)) {
+    const SourceLocation &Where = Found.frame(Note.Code->Point).Where;
+    Out.diagnostic(Where, Severity::Note, describeWithheld(Note) + " [withheld]");
+    Out.excerpt(Where);
+    for (const size_t Site : Note.Sites) Out.line("      = " + describeKept(Found, Site));
+    Out.line("      = to check it: " + Note.Code->HowToReach);
+  }
 }
 
 void printHazards(Printer &Out, const Report &Found, const CheckResult &Check) {
@@ -113,6 +118,7 @@ void printVerdict(Printer &Out, const Report &Found, const CheckResult &Check) {
       .line(", " + counted(Check.Executions, "execution") +
             (Check.Blocked == 0 ? "" : " and " + grouped(Check.Blocked) + " blocked"));
   Out.line("  " + describeScope(Found, Check));
+  for (const std::string &Line : describeEvidence(Found, Check)) Out.line("  " + Line);
   for (const std::string &Assumption : Found.assumptionsOf(Check))
     Out.line("  assuming: " + Assumption);
   for (const ObservedOutcome &Outcome : Check.Outcomes) {
@@ -149,14 +155,14 @@ void printReasons(Printer &Out, const Report &Found) {
       Out.diagnostic(Info.Where, Severity::Note, headlineOf(Found, {&Why.Failure, Site, &Why}));
     const MemoryOrder Floor = Found.What == Goal::Relax ? MemoryOrder::Relaxed : Info.Rules.Written;
     if (Found.reasons(Site).empty() && Found.suggested(Site) != Floor && Found.exercised(Site) &&
-        !Info.Rules.Pinned)
+        !Info.Rules.Pinned && Found.withheldFor(Site).empty())
       Out.diagnostic(Info.Where, Severity::Note, excuseFor(Found, Site));
   }
 }
 
 void printExplanation(Printer &Out, const Report &Found, size_t Site) {
   const SourceLocation &Where = Found.Program.Sites[Site].Where;
-  if (Found.reasons(Site).empty()) {
+  if (Found.reasons(Site).empty() || !Found.withheldFor(Site).empty()) {
     Out.gap();
     Out.diagnostic(Where, Severity::Note, excuseFor(Found, Site));
     Out.excerpt(Where);
@@ -228,6 +234,7 @@ void printText(Printer &Out, const Report &Found) {
     }
     printHazards(Out, Found, Check);
   }
+  printWithheld(Out, Found);
   if (Verified) printUntouched(Out, Found, !Changes.empty());
 
   Out.gap();

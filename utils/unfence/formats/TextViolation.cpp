@@ -34,7 +34,10 @@ void printTable(Printer &Out, const std::vector<Row> &Rows) {
 }
 
 void printClient(Printer &Out, const ViolationTrace &Failure) {
-  Out.diagnostic({}, Severity::Note, "the client, with " + counted(Failure.Calls.size(), "call"));
+  Out.diagnostic({}, Severity::Note,
+                 Failure.EarlierCalls.empty()
+                     ? "the client, with " + counted(Failure.Calls.size(), "call")
+                     : "the calls that matter, " + describeEarlierCalls(Failure));
   for (const std::string &Line : describeClient(Failure)) Out.line("  " + Line);
   const std::vector<std::string> Allowed = describeAllowedResults(Failure);
   if (!Allowed.empty()) Out.diagnostic({}, Severity::Note, "what the spec would have allowed");
