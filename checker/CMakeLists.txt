@@ -8,6 +8,18 @@ add_library(UnfenceChecker STATIC
   explore/Symmetry.cpp
   graph/Action.cpp
   graph/Graph.cpp
+  longruns/CallChooser.cpp
+  longruns/Campaign.cpp
+  longruns/ClientLimits.cpp
+  longruns/Horizon.cpp
+  longruns/LongCounterexample.cpp
+  longruns/LongReplay.cpp
+  longruns/LongRun.cpp
+  longruns/LongTrace.cpp
+  longruns/Novelty.cpp
+  longruns/RandomClient.cpp
+  longruns/Views.cpp
+  longruns/Windows.cpp
   models/LoadBuffering.cpp
   models/Models.cpp
   models/SeqCst.cpp
@@ -21,7 +33,7 @@ add_library(UnfenceChecker STATIC
   search/Reasons.cpp
   search/Search.cpp
   search/Withholding.cpp
-  verify/Counterexample.cpp
+  verify/GraphCounterexample.cpp
   verify/Judge.cpp
   verify/Observations.cpp
   verify/Parallel.cpp
@@ -36,6 +48,9 @@ set_source_files_properties(
   explore/Ending.cpp explore/Explorer.cpp explore/SiteCoverage.cpp explore/Symmetry.cpp
   graph/Action.cpp graph/Graph.cpp models/LoadBuffering.cpp models/SeqCst.cpp verify/Judge.cpp
   PROPERTIES UNITY_GROUP events)
+set_source_files_properties(
+  longruns/CallChooser.cpp longruns/LongRun.cpp longruns/RandomClient.cpp longruns/Views.cpp
+  PROPERTIES UNITY_GROUP steps)
 target_include_directories(UnfenceChecker SYSTEM PRIVATE ${Z3_INCLUDE_DIR})
 target_link_libraries(UnfenceChecker PUBLIC UnfenceOptions PRIVATE ${Z3_LIBRARY})
 

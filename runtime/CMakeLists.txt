@@ -9,6 +9,7 @@ add_library(UnfenceRuntimeCore STATIC
   hooks/WaitHooks.cpp
   machine/Branches.cpp
   machine/ForkedWorkerPool.cpp
+  machine/ForwardMachine.cpp
   machine/IdleLoops.cpp
   machine/Machine.cpp
   machine/RaceDetector.cpp
@@ -17,6 +18,7 @@ add_library(UnfenceRuntimeCore STATIC
   machine/SpecCallbacks.cpp
   state/AddressSpace.cpp
   state/Fiber.cpp
+  state/ForwardLog.cpp
   state/Signals.cpp)
 # Every access passes through these files, so they are compiled as one and inlined into each other.
 set_target_properties(UnfenceRuntimeCore PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)

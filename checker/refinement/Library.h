@@ -68,8 +68,9 @@ struct LibraryInfo {
   // The user's own code in a spec. It can be run at any time, and leaves no trace.
 
   std::vector<OpInfo> ModelOps{};
-  /// On a new model. The calls name `ModelOps`, and only the last may wait.
-  std::function<std::variant<LastCall, Fault>(const Client &)> RunModel{};
+  /// On a new model, after the `Earlier` calls. All name `ModelOps`, and only the last may wait.
+  std::function<std::variant<LastCall, Fault>(const Client &Earlier, const Client &Calls)>
+      RunModel{};
   std::function<std::variant<Judgement, Fault>(
       std::span<const PlannedCall>, std::span<const Returned>, const CallMatrix &Precedes)>
       RunPredicate{};

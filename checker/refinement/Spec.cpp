@@ -14,6 +14,15 @@ RegisterSpec::RegisterSpec(const char *Name, SpecFactory Make) noexcept {
   factories().emplace(Name, Make);
 }
 
+OpRole Spec::roleOf(unsigned /*Op*/, const OpInfo &Info) const {
+  using enum OpRole::Effect;
+  const bool Gives = Info.Returns == ResultType::Int || Info.Returns == ResultType::OptionalInt;
+  return {Info.TakesValue ? Adds
+          : Gives         ? Removes
+                          : None,
+          Info.Returns == ResultType::Void || Info.Returns == ResultType::Int};
+}
+
 SpecOrError makeSpec(const LibraryInfo &Library, const SequentialRunner &Run) {
   const auto Entry = factories().find(Library.Spec);
   if (Entry == factories().end()) return UsageError{"there is no spec '" + Library.Spec + "'"};

@@ -3,7 +3,7 @@
 #define UNFENCE_CHECKER_REFINEMENT_SPEC_H
 
 #include "checker/refinement/CallMatrix.h"
-#include "checker/refinement/Library.h"
+#include "checker/refinement/LongHistory.h"
 
 #include <memory>
 #include <optional>
@@ -57,6 +57,22 @@ public:
   [[nodiscard]] virtual bool isSecondHalf(unsigned /*Op*/) const { return false; }
   /// Whether it matters to the spec which calls share a thread.
   [[nodiscard]] virtual bool looksAtThreads() const { return false; }
+
+  // These are for long runs and windows.
+
+  /// Unless the spec knows better, this is a guess from the op's signature.
+  [[nodiscard]] virtual OpRole roleOf(unsigned Op, const OpInfo &Info) const;
+  /// Whether arguments are keys, which a client should repeat, and not values, which it should not.
+  [[nodiscard]] virtual bool takesKeys() const { return false; }
+  /// What the set-up left in the object.
+  [[nodiscard]] virtual std::span<const int64_t> initialValues() const { return {}; }
+  [[nodiscard]] virtual std::optional<int64_t> capacity() const { return std::nullopt; }
+  /// Checks what can be checked in linear time. It may miss a fault, but must not invent one.
+  [[nodiscard]] virtual std::optional<Objection> review(const LongHistory &) const {
+    return std::nullopt;
+  }
+  /// The same spec for an object that has had these calls, or null if it cannot say.
+  [[nodiscard]] virtual std::unique_ptr<Spec> after(const WindowHistory &) const { return nullptr; }
 
   std::string Description;
   /// What a verdict against this spec rests on.

@@ -12,13 +12,17 @@ static Reason::Kind kindOf(const Counterexample &Failure) {
   return Failure.isHazard() ? Reason::Kind::LoadBuffering : Reason::Kind::Violation;
 }
 
-void findReasons(const OrderSolver &Solver, std::vector<Counterexample> &Learned,
+void findReasons(const OrderSolver &Solver,
+                 const std::vector<std::shared_ptr<Counterexample>> &Learned,
                  const Assignment &Answer, std::vector<SiteResult> &Sites) {
   // A real failure says more than a hazard, and a short one more than a long one.
   const auto Rank = [](const Reason &R) {
-    return std::tuple(R.What, R.Failure.Calls.size(), R.Failure.Trace.size());
+    uint64_t NumCalls = R.Failure.Calls.size();
+    for (const auto &Earlier : R.Failure.EarlierCalls) NumCalls += Earlier.second;
+    return std::tuple(R.What, NumCalls, R.Failure.Trace.size());
   };
-  for (Counterexample &Failure : Learned) {
+  for (const std::shared_ptr<Counterexample> &Entry : Learned) {
+    Counterexample &Failure = *Entry;
     std::vector<std::pair<SiteId, Reason>> Found;
     for (uint32_t I = 0; I < Answer.size(); ++I)
       for (const MemoryOrder Step : Solver.stepsBelow(SiteId(I), Answer[I])) {

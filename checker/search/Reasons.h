@@ -9,7 +9,8 @@ namespace unfence {
 
 /// Fills `SiteResult::Reasons` from the counterexamples that the solver learned from. Weaker is
 /// cheaper, so one of them refutes each step down from the cheapest assignment.
-void findReasons(const OrderSolver &Solver, std::vector<Counterexample> &Learned,
+void findReasons(const OrderSolver &Solver,
+                 const std::vector<std::shared_ptr<Counterexample>> &Learned,
                  const Assignment &Answer, std::vector<SiteResult> &Sites);
 
 } // namespace unfence

@@ -2,6 +2,8 @@
 // from each failure. `check` is the case in which there is only one assignment to propose.
 #include "checker/search/Search.h"
 
+#include "checker/longruns/Campaign.h"
+#include "checker/longruns/LongReplay.h"
 #include "checker/search/OrderSolver.h"
 #include "checker/search/Reasons.h"
 #include "checker/search/Withholding.h"
@@ -15,6 +17,8 @@ namespace {
 
 /// Without --bound, deepening aims for the first and must reach the second.
 constexpr unsigned DefaultBound = 8, LeastUsefulBound = 4;
+/// A long run that fails within so many calls may have a cause that the bound can reach.
+constexpr size_t NearBound = 128;
 
 bool isAtLeast(const Assignment &A, const Assignment &B) {
   return std::ranges::equal(A, B, [](MemoryOrder X, MemoryOrder Y) { return isAtLeast(X, Y); });
@@ -43,13 +47,20 @@ void describeFailure(Counterexample &Failure, const Assignment &Orders, CheckRes
   }
   Result.Outcome = Verdict::Violation;
   Result.Failure = Failure.describe(Orders);
-  if (!Result.Spec.empty()) Result.Bound = Result.Failure->Calls.size();
+  if (!Result.Spec.empty() && Result.Failure->EarlierCalls.empty())
+    Result.Bound = Result.Failure->Calls.size();
 }
 
 /// The rounds that one assignment passed, for rising numbers of calls.
 struct Proof {
   Assignment Orders;
   std::vector<Round> Rounds;
+};
+
+/// The long runs and windows that one assignment passed, and so every stronger one.
+struct LongProof {
+  Assignment Orders;
+  LongRound Passed;
 };
 
 struct CheckState {
@@ -67,6 +78,17 @@ struct CheckState {
   /// The round that shows the check to be wrong, or unfinishable, as written.
   std::optional<Round> Fatal{};
 
+  bool NeedsLongRuns = false;
+  ClientLimits LongLimits{};
+  std::optional<LongProof> Long{};
+  /// Like `Fatal`, from a long run. It is reported unless a higher bound shows a smaller client.
+  std::optional<Round> LongFatal{};
+
+  [[nodiscard]] bool awaitsLongRuns(const Assignment &Candidate) const {
+    // They refute a candidate far sooner than the highest bounds do.
+    return NeedsLongRuns && !LongFatal && nextRound() > std::min(Last, LeastUsefulBound) &&
+           !(Long && isAtLeast(Candidate, Long->Orders));
+  }
   [[nodiscard]] unsigned nextRound() const { return First + Current.size(); }
   /// In the next round, if the factor between rounds grows as it did last time.
   [[nodiscard]] std::optional<uint64_t> expectedExecutions() const {
@@ -97,7 +119,10 @@ private:
   void propose(const Assignment &Orders);
   CheckState *nextCheck();
   void runRound(CheckState &Check);
-  void handleFailure(CheckState &Check, Round &Failed, Counterexample &Failure);
+  void runLongRound(CheckState &Check);
+  bool learnFrom(const Round &Failed);
+  void handleFailure(CheckState &Check, Round &Failed);
+  void giveUp();
   bool holdSpecSites(const Observations &Seen);
   bool holdUnchecked();
   [[nodiscard]] std::vector<UncheckedCode> uncheckedCode() const;
@@ -118,7 +143,7 @@ private:
   bool Deepens = false;
   std::string StopReason;
   /// Those that the solver has learned from.
-  std::vector<Counterexample> Learned;
+  std::vector<std::shared_ptr<Counterexample>> Learned;
 };
 
 std::optional<UsageError> Searcher::prepare(Harness &Code) {
@@ -147,6 +172,8 @@ std::optional<UsageError> Searcher::prepare(Harness &Code) {
                       Deepens ? LeastUsefulBound : unsigned(Last)});
     if (IsLibrary)
       if (std::optional<UsageError> Problem = Checks.back().Runner.prepareLibrary()) return Problem;
+    Checks.back().NeedsLongRuns = Checks.back().Runner.context().Specification && Code.stepper() &&
+                                  !Options.BoundedOnly && (What != Goal::Check || Deepens);
   }
   if (Checks.empty()) return UsageError{"no check's name contains '" + Options.Filter + "'"};
   return std::nullopt;
@@ -162,13 +189,14 @@ void Searcher::propose(const Assignment &Orders) {
 CheckState *Searcher::nextCheck() {
   CheckState *Next = nullptr;
   for (CheckState &Check : Checks)
-    if (!Check.Fatal && Check.nextRound() <= Check.Last &&
+    if (!Check.Fatal && (Check.nextRound() <= Check.Last || Check.awaitsLongRuns(Candidate)) &&
         (!Next || Check.nextRound() < Next->nextRound()))
       Next = &Check;
   return Next;
 }
 
 void Searcher::runRound(CheckState &Check) {
+  if (Check.awaitsLongRuns(Candidate)) return runLongRound(Check);
   const unsigned NumCalls = Check.nextRound();
   // A bound that has been reached once is always reached again.
   const bool Budgeted = Deepens && Check.Current.size() >= Check.Best.Rounds.size();
@@ -186,7 +214,7 @@ void Searcher::runRound(CheckState &Check) {
     if (Check.Current.size() >= Check.Best.Rounds.size()) Check.Best = {Candidate, Check.Current};
     break;
   case Round::Status::Refuted:
-    if (Result.Failure) handleFailure(Check, Result, *Result.Failure);
+    handleFailure(Check, Result);
     break;
   case Round::Status::OverBudget:
     Check.Last = NumCalls - 1;
@@ -204,14 +232,40 @@ void Searcher::runRound(CheckState &Check) {
   }
 }
 
-/// Reaching a limit or an unsupported construct rules a candidate out just as a violation does.
-void Searcher::handleFailure(CheckState &Check, Round &Failed, Counterexample &Failure) {
-  if (Solver.learn(Candidate, [&](const Assignment &Orders) { return Failure.refutes(Orders); })) {
-    Learned.push_back(std::move(Failure));
-    propose(Solver.cheapest());
-    return;
+void Searcher::runLongRound(CheckState &Check) {
+  Status.Check = Check.Runner.name();
+  Status.Bound.reset();
+  Status.Expected.reset();
+  Coverage Explored;
+  for (const Round &Passed : Check.Current) Explored.add(Passed.Ran);
+  LongRound Result = runCampaign(Check.Runner, Candidate, Explored, Check.LongLimits);
+  if (Result.Outcome == Round::Status::Passed) {
+    Check.Long = {Candidate, std::move(Result)};
+  } else if (Result.Outcome == Round::Status::Stopped) {
+    StopReason = Result.Reason;
+  } else if (Result.Outcome == Round::Status::Invalidated) {
+    Check.Best = {};
+    Check.Current.clear();
+  } else if (!learnFrom(Result)) {
+    (Result.Failure->numCalls() <= NearBound ? Check.LongFatal : Check.Fatal) = std::move(Result);
+    giveUp();
   }
-  const std::optional<Fault> &Why = Failure.fault();
+}
+
+/// Returns false if the failure happens even with the strongest orders.
+bool Searcher::learnFrom(const Round &Failed) {
+  if (!Solver.learn(Candidate,
+                    [&](const Assignment &Orders) { return Failed.Failure->refutes(Orders); }))
+    return false;
+  Learned.push_back(Failed.Failure);
+  propose(Solver.cheapest());
+  return true;
+}
+
+/// Reaching a limit or an unsupported construct rules a candidate out just as a violation does.
+void Searcher::handleFailure(CheckState &Check, Round &Failed) {
+  if (learnFrom(Failed)) return;
+  const std::optional<Fault> &Why = Failed.Failure->fault();
   if (Deepens && Why && Why->What == Fault::Kind::Limit && Check.nextRound() > Check.Needed) {
     Check.Last = Check.nextRound() - 1;
     Check.Best = {Candidate, Check.Current};
@@ -219,7 +273,11 @@ void Searcher::handleFailure(CheckState &Check, Round &Failed, Counterexample &F
     return;
   }
   Check.Fatal = std::move(Failed);
-  // Nothing will be suggested, so the other checks are about the strongest orders too.
+  giveUp();
+}
+
+/// Nothing will be suggested, so the other checks are about the strongest orders too.
+void Searcher::giveUp() {
   const Assignment Strongest = Solver.ceiling();
   for (uint32_t I = 0; I < Strongest.size(); ++I) Solver.hold(SiteId(I), Strongest[I]);
   propose(Strongest);
@@ -227,8 +285,10 @@ void Searcher::handleFailure(CheckState &Check, Round &Failed, Counterexample &F
 
 Tally Searcher::proven() const {
   Tally Total;
-  for (const CheckState &Check : Checks)
+  for (const CheckState &Check : Checks) {
     for (const Round &Passed : Check.Best.Rounds) Total.add(Passed);
+    if (Check.Long) Total.add(Check.Long->Passed);
+  }
   return Total;
 }
 
@@ -246,7 +306,11 @@ bool Searcher::holdSpecSites(const Observations &Seen) {
 }
 
 std::vector<UncheckedCode> Searcher::uncheckedCode() const {
-  return Options.FindUnchecked ? Options.FindUnchecked(proven().Ran) : std::vector<UncheckedCode>();
+  std::vector<UncheckedCode> All;
+  if (Options.FindUnchecked) All = Options.FindUnchecked(proven().Ran);
+  for (const CheckState &Check : Checks)
+    if (Check.Long) std::ranges::copy(Check.Long->Passed.Unreached, std::back_inserter(All));
+  return All;
 }
 
 /// Puts back the orders that nothing exercised, and those that unchecked code could rely on.
@@ -275,7 +339,9 @@ CheckResult Searcher::resultOf(CheckState &Check) {
   Result.Assumptions = Check.Runner.assumptions();
   Tally Total;
   for (const Round &Passed : Check.Best.Rounds) Total.add(Passed);
+  if (!Check.Fatal) Check.Fatal = Check.LongFatal;
   if (Check.Fatal) Total.add(*Check.Fatal);
+  if (Check.Long) Total.add(Check.Long->Passed);
   if (Check.Best.Rounds.empty()) Total.add(Check.Unfinished);
   Result.Executions = Total.Executions;
   Result.Blocked = Total.Blocked;
@@ -290,6 +356,14 @@ CheckResult Searcher::resultOf(CheckState &Check) {
 
   Result.Reason = Reached < Check.Last ? StopReason : Check.CutShort;
   if (Check.Best.Rounds.empty() || Reached < Check.Needed) return Result;
+  if (Check.NeedsLongRuns && !Check.Long) {
+    Result.Reason = StopReason + " before the long runs had passed";
+    return Result;
+  }
+  if (Check.Long) {
+    Result.LongRuns = Check.Long->Passed.Evidence;
+    std::ranges::move(Check.LongLimits.assumptions(), std::back_inserter(Result.Assumptions));
+  }
   if (Result.Executions == 0) {
     Result.Reason = "no execution ever completes";
     return Result;
@@ -307,7 +381,10 @@ CheckResult Searcher::resultOf(CheckState &Check) {
 Assignment Searcher::answer(const Coverage &Ran) const {
   Assignment Answer = Candidate;
   for (size_t I = 0; I < Written.size(); ++I) {
-    for (const CheckState &Check : Checks) Answer[I] = strongerOf(Answer[I], Check.Best.Orders[I]);
+    for (const CheckState &Check : Checks) {
+      Answer[I] = strongerOf(Answer[I], Check.Best.Orders[I]);
+      if (Check.Long) Answer[I] = strongerOf(Answer[I], Check.Long->Orders[I]);
+    }
     if (!Ran.Sites[I] && What == Goal::Relax) Answer[I] = Written[I];
   }
   Withheld.cover(Answer);
@@ -380,10 +457,11 @@ std::variant<SearchResult, UsageError> repeat(Harness &Code, const ReplayScript 
   Verifier Runner(Code, Name - Names.begin(), *Name, Written, Options, Status);
   if (!Code.libraryChecks().empty())
     if (std::optional<UsageError> Problem = Runner.prepareLibrary()) return *Problem;
-  if (!Runner.canRun(Saved.Calls))
+  const bool IsLong = Saved.LongRun || Saved.Window;
+  if (IsLong ? !canRepeatLong(Runner, Saved) : !Runner.canRun(Saved.Calls))
     return UsageError{"the recorded client does not fit check '" + Saved.Check + "'"};
 
-  Round Replayed = Runner.repeat(Saved);
+  Round Replayed = IsLong ? repeatLong(Runner, Saved) : Runner.repeat(Saved);
   CheckResult &Check = Result.Checks.emplace_back();
   Check.Name = *Name;
   Check.Spec = Runner.spec();

@@ -5,6 +5,9 @@
 
 namespace unfence {
 
+/// How many different keys the calls of a window choose from.
+constexpr size_t WindowKeys = 3;
+
 /// Whether neighbouring threads with the same ops have ascending arguments. Any other client is
 /// one of those with its threads renamed.
 static bool threadsAscend(const Client &Calls) {
@@ -48,8 +51,14 @@ unsigned Arguments::countSkipped(std::span<const PlannedCall> Calls) const {
 }
 
 bool Arguments::chooseKey(Client &Calls, size_t Next, const ClientVisitor &Visit) const {
-  if (Next == Calls.size()) return !threadsAscend(Calls) || Visit(Calls);
+  // The threads of a window have each had other calls, so renaming them gives another client.
+  if (Next == Calls.size()) return (Choices.empty() && !threadsAscend(Calls)) || Visit(Calls);
   if (!Calls[Next].Inspected) return chooseKey(Calls, Next + 1, Visit);
+  if (!Choices.empty())
+    return std::ranges::all_of(Choices, [&](int Key) {
+      Calls[Next].Argument = Key;
+      return chooseKey(Calls, Next + 1, Visit);
+    });
   const auto Left =
       std::ranges::count_if(std::span(Calls).subspan(Next + 1), &PlannedCall::Inspected);
   const int64_t Highest = (Present.empty() ? 0 : Present.back()) + int64_t(Calls.size());
@@ -62,9 +71,26 @@ bool Arguments::chooseKey(Client &Calls, size_t Next, const ClientVisitor &Visit
   return true;
 }
 
+void Arguments::continueAfter(const WindowHistory &Earlier) {
+  for (const LongCall &Call : Earlier.Calls) LastUsed = std::max(LastUsed, Call.Argument);
+  // A spec may keep only a part of `Present`, so the values to come must avoid all of it now.
+  const auto IsNext = [&](int64_t Held) {
+    return Held > LastUsed && Held <= int64_t{LastUsed} + MaxCalls;
+  };
+  while (std::ranges::any_of(Present, IsNext)) ++LastUsed;
+  if (!areKeys()) return;
+  const auto Offer = [&](int Key) {
+    if (Key > 0 && Choices.size() < WindowKeys && std::ranges::count(Choices, Key) == 0)
+      Choices.push_back(Key);
+  };
+  std::ranges::for_each(Earlier.NextArguments, Offer);
+  for (size_t I = Earlier.Calls.size(); I-- > 0;) Offer(Earlier.Calls[I].Argument);
+  Offer(1);
+}
+
 bool Arguments::forEach(const Client &Shape, const ClientVisitor &Visit) const {
   Client Calls = Shape;
-  int Last = 0;
+  int Last = LastUsed;
   for (PlannedCall &Call : Calls) {
     if (!Ops[Call.Op].TakesValue) continue;
     do ++Last;

@@ -23,6 +23,11 @@ public:
   /// As `Spec::forEachInstance`.
   bool forEach(const Client &Shape, const ClientVisitor &Visit) const;
 
+  [[nodiscard]] bool areKeys() const { return How == Kind::Keys; }
+  /// For a window: distinct values go on from those of the earlier calls, and keys are the few
+  /// that the long run used just then.
+  void continueAfter(const WindowHistory &Earlier);
+
   /// What the set-up put in. Distinct values avoid these. Keys, for which these must ascend, are
   /// also equal to them, and in each gap between them.
   std::vector<int64_t> Present;
@@ -33,6 +38,9 @@ private:
 
   std::vector<OpInfo> Ops;
   Kind How;
+  int LastUsed = 0;
+  /// If there are any, the only keys to try.
+  std::vector<int> Choices;
 };
 
 } // namespace unfence

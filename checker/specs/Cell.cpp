@@ -2,6 +2,8 @@
 #include "checker/specs/Arguments.h"
 #include "checker/specs/Sequential.h"
 
+#include <unordered_map>
+
 namespace unfence {
 namespace {
 
@@ -28,6 +30,48 @@ public:
 
   bool forEachInstance(const Client &Shape, const ClientVisitor &Visit) const override {
     return Values.forEach(Shape, Visit);
+  }
+
+  [[nodiscard]] OpRole roleOf(unsigned, const OpInfo &) const override { return {}; }
+  [[nodiscard]] std::span<const int64_t> initialValues() const override { return Values.Present; }
+
+  /// A value is one that was stored, is handed over, and is no older than one that the thread knew.
+  [[nodiscard]] std::optional<Objection> review(const LongHistory &H) const override {
+    if (H.Excused.SmallArguments) return Objection::anyHang(H);
+    std::unordered_map<int64_t, uint32_t> Writers;
+    for (uint32_t Call = 0; Call < H.Calls.size(); ++Call)
+      if (H.Calls[Call].Op != Load) Writers[H.Calls[Call].Argument] = Call;
+    std::vector<std::optional<uint32_t>> Known(H.NumThreads);
+    for (uint32_t Call = 0; Call < H.Calls.size(); ++Call) {
+      const LongCall &Made = H.Calls[Call];
+      std::optional<uint32_t> &Latest = Known[indexOf(Made.Thread)];
+      if (Made.Result.What == Returned::Kind::Int) {
+        const auto Source = Writers.find(Made.Result.Number);
+        const bool IsInitial = Source == Writers.end();
+        if (IsInitial && Made.Result != Initial)
+          return Objection{
+              Objection::Kind::Value, "a call returns a value that was never stored", {Call}};
+        if (!IsInitial && !H.synchronises(Source->second, Call))
+          return Objection::handOver(Source->second, Call);
+        if (Latest && (IsInitial || H.precedes(Source->second, *Latest)))
+          return Objection{IsInitial ? Objection::Kind::Value : Objection::Kind::Result,
+                           "a call returns a value that was overwritten before it began",
+                           {*Latest, Call}};
+        if (!IsInitial) Latest = Source->second;
+      }
+      if (Made.Op != Load) Latest = Call;
+    }
+    return Objection::anyHang(H);
+  }
+
+  [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &Earlier) const override {
+    if (Earlier.Overlapped) return nullptr;
+    auto Next = std::make_unique<CellSpec>(*this);
+    for (const LongCall &Call : Earlier.Calls)
+      if (Call.Op != Load) Next->Initial = {Returned::Kind::Int, Call.Argument};
+    Next->Values.Present = {Next->Initial.Number};
+    Next->Values.continueAfter(Earlier);
+    return Next;
   }
 
 private:

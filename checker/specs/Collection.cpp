@@ -4,6 +4,7 @@
 #include "checker/specs/Sequential.h"
 
 #include <algorithm>
+#include <deque>
 
 namespace unfence {
 namespace {
@@ -12,8 +13,8 @@ namespace {
 struct Items {
   std::array<uint8_t, MaxPrefilled + MaxCalls - 1> Held{};
   uint8_t Size = 0;
-  /// The pops that have taken an item.
-  CallSet Popped = 0;
+  /// The pops that have taken an item, and those of them that took it from `Middle`.
+  CallSet Popped = 0, PoppedMiddle = 0;
   /// What the next push, and the next successful pop, must synchronise with.
   CallSet BeforePush = 0, BeforePop = 0;
   /// For each push, what the pop of its item must synchronise with.
@@ -22,7 +23,8 @@ struct Items {
 
 class CollectionSpec final : public SequentialSpec<Items>, Collection {
 public:
-  explicit CollectionSpec(SpecBinder &Bind) : Collection(Bind), Capacity(Bind.number("capacity")) {
+  explicit CollectionSpec(SpecBinder &Bind) : Collection(Bind) {
+    Capacity = Bind.number("capacity");
     StaleFull = Bind.flag("stale_full");
     MayFail = Bind.flag("may_fail");
     StealMayFail = Takes == Discipline::Deque && Bind.flag("steal_may_fail");
@@ -39,7 +41,44 @@ public:
     return Values.forEach(Shape, Visit);
   }
 
+  [[nodiscard]] OpRole roleOf(unsigned Op, const OpInfo &) const override { return role(Op); }
+  [[nodiscard]] std::span<const int64_t> initialValues() const override { return Values.Present; }
+  [[nodiscard]] std::optional<Objection> review(const LongHistory &H) const override {
+    return reviewItems(H);
+  }
+  [[nodiscard]] std::optional<int64_t> capacity() const override { return Capacity; }
+
+  [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &Earlier) const override {
+    auto Next = std::make_unique<CollectionSpec>(*this);
+    if (!Next->advance(Earlier)) return nullptr;
+    std::vector<int64_t> &All = Next->Values.Present;
+    if (All.size() <= 2 * size_t{MaxCalls}) return Next;
+    Next->Middle.assign(All.begin() + MaxCalls, All.end() - MaxCalls);
+    std::ranges::sort(Next->Middle);
+    All.erase(All.begin() + MaxCalls, All.end() - MaxCalls);
+    return Next;
+  }
+
 private:
+  [[nodiscard]] int64_t sizeOf(const Items &S) const {
+    return S.Size + std::ssize(Middle) - std::popcount(S.PoppedMiddle);
+  }
+
+  /// Only the pop of a bag can reach that far.
+  bool takeFromMiddle(Items &S, const History &H, unsigned Call) const {
+    const auto [First, Last] =
+        std::equal_range(Middle.begin(), Middle.end(), H.Results[Call].Number);
+    auto Left = Last - First;
+    forEachCall(S.PoppedMiddle,
+                [&](unsigned Other) { Left -= H.Results[Other] == H.Results[Call]; });
+    if (Takes != Discipline::Bag || Left <= 0) return false;
+    S.Popped |= only(Call);
+    S.PoppedMiddle |= only(Call);
+    const CallSet Sources = S.BeforePop;
+    if (OrderedRemoves) S.BeforePop |= only(Call);
+    return allSynchronise(H, Sources, Call);
+  }
+
   [[nodiscard]] Items initial() const override {
     Items S;
     S.Size = Values.Present.size();
@@ -47,10 +86,10 @@ private:
     return S;
   }
 
-  [[nodiscard]] bool isFull(const Items &S) const { return Capacity && S.Size >= *Capacity; }
+  [[nodiscard]] bool isFull(const Items &S) const { return Capacity && sizeOf(S) >= *Capacity; }
   /// With `stale_full`, a push need not know of a pop unless the client orders it after that pop.
   [[nodiscard]] bool looksFull(const Items &S, const History &H, unsigned Call) const {
-    int64_t Seen = S.Size;
+    int64_t Seen = sizeOf(S);
     forEachCall(StaleFull ? S.Popped : 0,
                 [&](unsigned Taker) { Seen += !H.Precedes(Taker, Call); });
     return Capacity && Seen >= *Capacity;
@@ -61,7 +100,7 @@ private:
   }
 
   bool push(Items &S, const History &H, unsigned Call) const {
-    if (failed(H.Results[Call])) return MayFail || looksFull(S, H, Call);
+    if (failed(H.Results[Call])) return MayFail || GetsFull || looksFull(S, H, Call);
     if (isFull(S) || !allSynchronise(H, S.BeforePush, Call)) return false;
     S.Held[S.Size++] = Call;
     S.Carries[Call] = S.BeforePush | only(Call);
@@ -85,12 +124,12 @@ private:
       if (OrderedRemoves) S.BeforePop = Sources | only(Call);
       return allSynchronise(H, Sources, Call);
     }
-    return false;
+    return !Middle.empty() && takeFromMiddle(S, H, Call);
   }
 
   [[nodiscard]] bool blocks(const Items &S, const History &H, unsigned Call) const override {
     const unsigned Op = H.Calls[Call].Op;
-    return Op == Push ? PushBlocks && isFull(S)
+    return Op == Push ? PushBlocks && (GetsFull || isFull(S))
                       : (Op == Pop ? PopBlocks : StealBlocks) && S.Size == 0;
   }
 
@@ -139,8 +178,9 @@ private:
     return Acyclic;
   }
 
-  std::optional<int64_t> Capacity;
-  bool MayFail = false, StealMayFail = false, StaleFull = false;
+  /// In a window on a long queue, the items that are too far from either end for any call, sorted.
+  std::vector<int64_t> Middle;
+  bool StaleFull = false;
   bool OrderedInserts = false, OrderedRemoves = false;
 };
 
@@ -181,6 +221,33 @@ void Collection::learnPrefill(SpecBinder &Bind) {
                 " pops in a row return a value; prefill fewer items");
   if (Takes == Discipline::Stack || Takes == Discipline::Deque)
     std::ranges::reverse(Values.Present);
+}
+
+OpRole Collection::role(unsigned Op) const {
+  if (Op == Push) return {OpRole::Effect::Adds, PushBlocks};
+  return {OpRole::Effect::Removes, Op == Pop ? PopBlocks : StealBlocks};
+}
+
+bool Collection::advance(const WindowHistory &Earlier) {
+  if (Earlier.Overlapped) return false;
+  std::deque<int64_t> Held(Values.Present.begin(), Values.Present.end());
+  for (const LongCall &Call : Earlier.Calls) {
+    if (!Call.succeeded()) continue;
+    if (Call.Op == Push) {
+      Held.push_back(Call.Argument);
+      continue;
+    }
+    if (Held.empty()) return false;
+    const bool Newest =
+        Takes != Discipline::Queue && Call.Op != Steal && Held.back() == Call.Result.Number;
+    const auto Taken = Newest ? std::prev(Held.end()) : std::ranges::find(Held, Call.Result.Number);
+    if (Taken == Held.end()) return false;
+    Held.erase(Taken);
+  }
+  Values.Present.assign(Held.begin(), Held.end());
+  Values.continueAfter(Earlier);
+  GetsFull = Earlier.Excused.GetsFull;
+  return true;
 }
 
 } // namespace unfence

@@ -18,15 +18,20 @@ struct Collection {
   /// `Values.Present` gets the oldest first.
   void learnPrefill(SpecBinder &Bind);
 
-  static bool failed(const Returned &Result) {
-    return Result.What == Returned::Kind::Empty ||
-           (Result.What == Returned::Kind::Bool && Result.Number == 0);
-  }
+  // As in `Spec`.
+  [[nodiscard]] OpRole role(unsigned Op) const;
+  [[nodiscard]] std::optional<Objection> reviewItems(const LongHistory &H) const;
+  /// Makes `Values.Present` what these calls leave. Returns false if that is not known.
+  [[nodiscard]] bool advance(const WindowHistory &Earlier);
 
   Discipline Takes;
   unsigned Push, Pop, Steal = NoOp;
   bool PushBlocks, PopBlocks, StealBlocks;
   Arguments Values;
+  std::optional<int64_t> Capacity;
+  bool MayFail = false, StealMayFail = false;
+  /// As in `Leniency`, for a window: any push may fail or wait.
+  bool GetsFull = false;
 };
 
 [[nodiscard]] std::unique_ptr<Spec> makeWeakCollection(SpecBinder &Bind);

@@ -4,10 +4,30 @@
 #include "checker/specs/Declarative.h"
 #include "checker/specs/Sequential.h"
 
+#include <unordered_map>
+
 namespace unfence {
 namespace {
 
 using enum ResultType;
+
+/// For a count that only goes up: no increment returns the count that another did, or one that the
+/// calls are too few for.
+std::optional<Objection> reviewIncrements(const LongHistory &H, unsigned Increment,
+                                          int64_t Initial) {
+  std::unordered_map<int64_t, uint32_t> CallOf;
+  for (uint32_t Call = 0; Call < H.Calls.size(); ++Call) {
+    const Returned &Count = H.Calls[Call].Result;
+    if (H.Calls[Call].Op != Increment || Count.What != Returned::Kind::Int) continue;
+    if (Count.Number < Initial || Count.Number - Initial >= std::ssize(H.Calls))
+      return Objection{
+          Objection::Kind::Result, "an increment returns a count that was never reached", {Call}};
+    if (const auto [First, IsNew] = CallOf.try_emplace(Count.Number, Call); !IsNew)
+      return Objection{
+          Objection::Kind::Result, "two increments return the same count", {First->second, Call}};
+  }
+  return Objection::anyHang(H);
+}
 
 class CounterSpec final : public SequentialSpec<int64_t> {
 public:
@@ -31,6 +51,20 @@ public:
 
   bool forEachInstance(const Client &Shape, const ClientVisitor &Visit) const override {
     return Visit(Shape);
+  }
+
+  [[nodiscard]] OpRole roleOf(unsigned Op, const OpInfo &) const override {
+    if (Op == Increment) return {OpRole::Effect::Adds};
+    return {Op == Decrement ? OpRole::Effect::Removes : OpRole::Effect::None};
+  }
+  [[nodiscard]] std::optional<Objection> review(const LongHistory &H) const override {
+    return Decrement == NoOp ? reviewIncrements(H, Increment, Initial) : Objection::anyHang(H);
+  }
+  [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &Earlier) const override {
+    auto Next = std::make_unique<CounterSpec>(*this);
+    for (const LongCall &Call : Earlier.Calls)
+      Next->Initial += int(Call.Op == Increment) - int(Call.Op == Decrement);
+    return Next;
   }
 
 private:
@@ -63,6 +97,16 @@ public:
 
   bool forEachInstance(const Client &Shape, const ClientVisitor &Visit) const override {
     return Visit(Shape);
+  }
+
+  [[nodiscard]] OpRole roleOf(unsigned, const OpInfo &) const override { return {}; }
+  [[nodiscard]] std::optional<Objection> review(const LongHistory &H) const override {
+    return reviewIncrements(H, 0, Initial);
+  }
+  [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &Earlier) const override {
+    auto Next = std::make_unique<LooseCounterSpec>(*this);
+    Next->Initial += std::ssize(Earlier.Calls);
+    return Next;
   }
 
 private:

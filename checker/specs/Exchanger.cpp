@@ -2,6 +2,7 @@
 #include "checker/specs/Arguments.h"
 
 #include <algorithm>
+#include <unordered_map>
 
 namespace unfence {
 namespace {
@@ -31,6 +32,34 @@ public:
 
   bool forEachInstance(const Client &Shape, const ClientVisitor &Visit) const override {
     return Values.forEach(Shape, Visit);
+  }
+
+  [[nodiscard]] OpRole roleOf(unsigned, const OpInfo &) const override { return {}; }
+
+  [[nodiscard]] std::optional<Objection> review(const LongHistory &H) const override {
+    std::unordered_map<int64_t, uint32_t> Offers;
+    for (uint32_t Call = 0; Call < H.Calls.size(); ++Call) Offers[H.Calls[Call].Argument] = Call;
+    for (uint32_t Call = 0; Call < H.Calls.size() && !H.Excused.SmallArguments; ++Call) {
+      if (!H.Calls[Call].succeeded()) continue;
+      const auto Partner = Offers.find(H.Calls[Call].Result.Number);
+      if (Partner == Offers.end() || Partner->second == Call)
+        return Objection{
+            Objection::Kind::Value, "a call returns a value that no other offered", {Call}};
+      if (const LongCall &Other = H.Calls[Partner->second];
+          (Other.hasReturned() || H.IsStuck) &&
+          Other.Result != Returned{Returned::Kind::Int, H.Calls[Call].Argument})
+        return Objection{Objection::Kind::Value,
+                         "a call takes the value of one that does not take its own",
+                         {Partner->second, Call}};
+      if (!H.synchronises(Partner->second, Call)) return Objection::handOver(Partner->second, Call);
+    }
+    return H.stuckCalls().size() > (Blocks ? 1 : 0) ? Objection::anyHang(H) : std::nullopt;
+  }
+
+  [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &Earlier) const override {
+    auto Next = std::make_unique<ExchangerSpec>(*this);
+    Next->Values.continueAfter(Earlier);
+    return Next;
   }
 
 private:

@@ -36,6 +36,16 @@ public:
     });
   }
 
+  [[nodiscard]] bool takesKeys() const override { return Values.areKeys(); }
+
+  /// The runner starts from wherever explorations do.
+  [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &Earlier) const override {
+    auto Next = std::make_unique<ItselfSpec>(*this);
+    Next->Root = std::make_shared<RunNode>();
+    Next->Values.continueAfter(Earlier);
+    return Next;
+  }
+
 private:
   static std::pair<unsigned, int> keyOf(const PlannedCall &Call) {
     return {Call.Op, Call.Argument};

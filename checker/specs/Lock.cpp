@@ -38,12 +38,15 @@ public:
     return Visit(Calls);
   }
 
-private:
-  struct Role {
-    Section Enters = Section::None;
-    unsigned Unlock = NoOp;
-  };
+  [[nodiscard]] OpRole roleOf(unsigned Op, const OpInfo &) const override { return Roles[Op]; }
+  [[nodiscard]] std::optional<Objection> review(const LongHistory &H) const override {
+    return Objection::anyHang(H);
+  }
+  [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &) const override {
+    return std::make_unique<LockSpec>(*this);
+  }
 
+private:
   void bindSide(SpecBinder &Bind, const std::string &Suffix, Section Enters) {
     const unsigned Lock = Bind.optionalOp("lock" + Suffix, {false, {ResultType::Void}});
     const unsigned Try = Bind.optionalOp("try_lock" + Suffix, {false, {ResultType::Bool}});
@@ -53,16 +56,12 @@ private:
     const unsigned Unlock = Bind.op("unlock" + Suffix, {false, {ResultType::Void}});
     for (const unsigned Op : {Lock, Try}) {
       if (Op == NoOp || Unlock == NoOp) continue;
-      Roles[Op] = {Enters, Unlock};
+      Roles[Op] = {.Enters = Enters, .Unlock = Unlock};
       const std::vector<OpInfo> &Ops = Bind.Library.Ops;
       if (!Ops[Unlock].Thread.empty() && Ops[Unlock].Thread != Ops[Op].Thread)
         Bind.reject("op '" + Ops[Unlock].Name + "' must be on the thread of '" + Ops[Op].Name +
                     "'");
     }
-  }
-
-  static bool failed(const History &H, unsigned Call) {
-    return H.Results[Call] == Returned{Returned::Kind::Bool, 0};
   }
 
   [[nodiscard]] Holders initial() const override { return {}; }
@@ -73,7 +72,7 @@ private:
   bool step(Holders &S, const History &H, unsigned Call) const override {
     const bool Exclusive = Roles[H.Calls[Call].Op].Enters == Section::Exclusive;
     const CallSet Rivals = Exclusive || S.Exclusive ? S.Calls : 0;
-    if (failed(H, Call)) {
+    if (failed(H.Results[Call])) {
       // It falls within a rival's section, unless the client puts it after the unlock.
       bool HasCause = MayFail;
       forEachCall(Rivals, [&](unsigned Rival) { HasCause |= !H.Precedes(Rival, Call); });
@@ -86,14 +85,14 @@ private:
   [[nodiscard]] CallMatrix sensitiveEdges(const History &H) const override {
     CallSet Failed = 0;
     forEachCall(MayFail ? 0 : H.Finished, [&](unsigned Call) {
-      if (failed(H, Call)) Failed |= only(Call);
+      if (failed(H.Results[Call])) Failed |= only(Call);
     });
     CallMatrix Edges;
     forEachCall(H.Finished & ~Failed, [&](unsigned Holder) { Edges.row(Holder) = Failed; });
     return Edges;
   }
 
-  std::vector<Role> Roles;
+  std::vector<OpRole> Roles;
   bool MayFail = false;
 };
 

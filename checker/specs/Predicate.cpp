@@ -48,6 +48,11 @@ public:
     return Values.forEach(Shape, Visit);
   }
 
+  [[nodiscard]] bool takesKeys() const override { return Values.areKeys(); }
+  [[nodiscard]] std::optional<Objection> review(const LongHistory &H) const override {
+    return Objection::anyHang(H);
+  }
+
 private:
   decltype(LibraryInfo::RunPredicate) RunPredicate;
   bool ForEachThread;

@@ -30,7 +30,8 @@ protected:
   [[nodiscard]] virtual RunNode *follow(const RunPath &Path, const History &H,
                                         unsigned Call) const = 0;
 
-  const std::unique_ptr<RunNode> Root = std::make_unique<RunNode>();
+  /// A copy of the spec for a window takes a new one.
+  std::shared_ptr<RunNode> Root = std::make_shared<RunNode>();
 
 private:
   [[nodiscard]] RunPath initial() const final { return {Root.get()}; }

@@ -3,6 +3,8 @@
 #include "checker/specs/Sequential.h"
 
 #include <algorithm>
+#include <map>
+#include <set>
 
 namespace unfence {
 namespace {
@@ -41,7 +43,70 @@ public:
     return Keys.forEach(Shape, Visit);
   }
 
+  [[nodiscard]] OpRole roleOf(unsigned Op, const OpInfo &) const override {
+    if (Op == Insert) return {OpRole::Effect::Adds};
+    return {Op == Remove ? OpRole::Effect::Removes : OpRole::Effect::None};
+  }
+  [[nodiscard]] bool takesKeys() const override { return true; }
+
+  [[nodiscard]] std::optional<Objection> review(const LongHistory &H) const override {
+    std::map<int, std::vector<uint32_t>> ByKey;
+    for (uint32_t Call = 0; Call < H.Calls.size(); ++Call)
+      ByKey[H.Calls[Call].Argument].push_back(Call);
+    for (const auto &[Key, Calls] : ByKey)
+      if (std::optional<Objection> Found =
+              reviewKey(H, Calls, std::ranges::binary_search(Keys.Present, Key)))
+        return Found;
+    return Objection::anyHang(H);
+  }
+
+  [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &Earlier) const override {
+    if (Earlier.Overlapped) return nullptr;
+    std::set<int64_t> Held(Keys.Present.begin(), Keys.Present.end());
+    for (const LongCall &Call : Earlier.Calls) {
+      if (Call.Op == Insert) Held.insert(Call.Argument);
+      if (Call.Op == Remove) Held.erase(Call.Argument);
+    }
+    auto Next = std::make_unique<SetSpec>(*this);
+    Next->Keys.Present.assign(Held.begin(), Held.end());
+    Next->Keys.continueAfter(Earlier);
+    return Next;
+  }
+
 private:
+  /// A call that finds the key synchronises with some insert, and inserts and removes alternate.
+  [[nodiscard]] std::optional<Objection>
+  reviewKey(const LongHistory &H, const std::vector<uint32_t> &Calls, bool WasPresent) const {
+    std::map<ThreadId, uint32_t> FirstInserts;
+    std::vector<uint32_t> Changes;
+    int Count = WasPresent;
+    bool AllReturned = true;
+    for (const uint32_t Call : Calls) {
+      const LongCall &Made = H.Calls[Call];
+      AllReturned &= Made.hasReturned();
+      if (Made.Op == Insert && !failed(Made.Result)) FirstInserts.try_emplace(Made.Thread, Call);
+      if (!Made.succeeded() || (Made.Op != Insert && Made.Op != Remove)) continue;
+      Count += Made.Op == Insert ? 1 : -1;
+      Changes.push_back(Call);
+    }
+    for (const uint32_t Call : Calls) {
+      const LongCall &Made = H.Calls[Call];
+      if (WasPresent || !Made.hasReturned() || Made.succeeded() == (Made.Op == Insert)) continue;
+      if (FirstInserts.empty())
+        return Objection{
+            Objection::Kind::Value, "a call finds a key that was never inserted", {Call}};
+      if (std::ranges::none_of(
+              FirstInserts, [&](const auto &First) { return H.synchronises(First.second, Call); }))
+        return Objection::handOver(FirstInserts.begin()->second, Call);
+    }
+    if (!AllReturned || Count == 0 || Count == 1) return std::nullopt;
+    Changes.erase(Changes.begin(), Changes.end() - std::min<ptrdiff_t>(std::ssize(Changes), 4));
+    return Objection{Objection::Kind::Result,
+                     Count > 1 ? "a key is inserted while it is present"
+                               : "a key is removed while it is absent",
+                     Changes};
+  }
+
   [[nodiscard]] Members initial() const override { return {}; }
   [[nodiscard]] bool blocks(const Members &, const History &, unsigned) const override {
     return false;

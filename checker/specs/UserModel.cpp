@@ -7,6 +7,9 @@
 namespace unfence {
 namespace {
 
+/// So many calls of a model take about as long as one execution of a library.
+constexpr size_t CallsPerExecution = 64;
+
 class ModelSpec final : public RunTreeSpec {
 public:
   explicit ModelSpec(SpecBinder &Bind)
@@ -36,6 +39,18 @@ public:
     return Values.forEach(Shape, Visit);
   }
 
+  [[nodiscard]] bool takesKeys() const override { return Values.areKeys(); }
+
+  [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &Earlier) const override {
+    if (Earlier.Overlapped) return nullptr;
+    auto Next = std::make_unique<ModelSpec>(*this);
+    Next->Root = std::make_shared<RunNode>();
+    Next->Values.continueAfter(Earlier);
+    for (const LongCall &Call : Earlier.Calls)
+      Next->Prefix.push_back({ModelOpOf[Call.Op], Call.Argument});
+    return Next;
+  }
+
 private:
   [[nodiscard]] RunNode *follow(const RunPath &Path, const History &H,
                                 unsigned Call) const override {
@@ -47,8 +62,8 @@ private:
     Calls.push_back(H.Calls[Call]);
     for (PlannedCall &Made : Calls) Made.Op = ModelOpOf[Made.Op];
 
-    Effort += Calls.size();
-    const std::variant<LastCall, Fault> Outcome = RunModel(Calls);
+    Effort += Calls.size() + Prefix.size() / CallsPerExecution;
+    const std::variant<LastCall, Fault> Outcome = RunModel(Prefix, Calls);
     if (const auto *Why = std::get_if<Fault>(&Outcome)) {
       Failure = *Why;
       return nullptr;
@@ -60,6 +75,8 @@ private:
 
   decltype(LibraryInfo::RunModel) RunModel;
   std::vector<unsigned> ModelOpOf;
+  /// The calls that led to the window, if this is one.
+  Client Prefix;
   Arguments Values;
   mutable std::optional<Fault> Failure;
 };

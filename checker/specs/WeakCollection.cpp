@@ -9,7 +9,8 @@ namespace {
 
 class WeakCollectionSpec final : public DeclarativeSpec, Collection {
 public:
-  explicit WeakCollectionSpec(SpecBinder &Bind) : Collection(Bind), MayFail(Bind.flag("may_fail")) {
+  explicit WeakCollectionSpec(SpecBinder &Bind) : Collection(Bind) {
+    MayFail = Bind.flag("may_fail");
     learnPrefill(Bind);
     std::vector<int64_t> Sorted = Values.Present;
     std::ranges::sort(Sorted);
@@ -24,6 +25,19 @@ public:
 
   bool forEachInstance(const Client &Shape, const ClientVisitor &Visit) const override {
     return Values.forEach(Shape, Visit);
+  }
+
+  [[nodiscard]] OpRole roleOf(unsigned Op, const OpInfo &) const override { return role(Op); }
+  [[nodiscard]] std::span<const int64_t> initialValues() const override { return Values.Present; }
+  [[nodiscard]] std::optional<Objection> review(const LongHistory &H) const override {
+    return reviewItems(H);
+  }
+
+  [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &Earlier) const override {
+    auto Next = std::make_unique<WeakCollectionSpec>(*this);
+    // Items are told apart by value.
+    if (Earlier.Excused.SmallArguments || !Next->advance(Earlier)) return nullptr;
+    return Next;
   }
 
 private:
@@ -65,14 +79,16 @@ private:
     for (unsigned Call = 0; Call < H.Calls.size(); ++Call) {
       const bool Waits = H.PendingMustBlock && has(H.Pending, Call);
       if (!Waits && (MayFail || !failed(H.Results[Call]))) continue;
+      if (H.Calls[Call].Op == Push && GetsFull) continue;
       if (H.Calls[Call].Op == Push || (Waits && !PopBlocks)) return false;
       for (const Item &I : Items)
         if (I.Taker == NoCall && (Waits || PushedBefore(I, Call))) return false;
     }
 
+    std::erase_if(Items, [](const Item &I) { return I.Taker == NoCall; });
     for (const Item &A : Items)
       for (const Item &B : Items) {
-        if (&A == &B || A.Taker == NoCall || B.Taker == NoCall) continue;
+        if (&A == &B) continue;
         if (!(B.Pusher == NoCall ? &A < &B : PushedBefore(A, B.Pusher))) continue;
         if (Takes == Discipline::Queue ? Before(B.Taker, A.Taker)
                                        : Before(A.Taker, B.Taker) && PushedBefore(B, A.Taker))
@@ -80,8 +96,6 @@ private:
       }
     return true;
   }
-
-  bool MayFail;
 };
 
 } // namespace

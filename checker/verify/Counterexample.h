@@ -2,62 +2,38 @@
 #ifndef UNFENCE_CHECKER_VERIFY_COUNTEREXAMPLE_H
 #define UNFENCE_CHECKER_VERIFY_COUNTEREXAMPLE_H
 
-#include "checker/verify/Judge.h"
-#include "checker/verify/ReplayScript.h"
+#include "checker/verify/CheckContext.h"
 
 #include <optional>
-#include <vector>
 
 namespace unfence {
 
-/// The check that a counterexample is against.
-struct CheckContext {
-  Model MemoryModel = Model::Cxx;
-  Assignment Written;
-  /// Null for a closed program.
-  std::shared_ptr<Spec> Specification;
-  std::vector<OpInfo> Ops;
-};
-
 class Counterexample {
 public:
-  /// A thread halted after `Latest`. Keeps only the events that led to it.
-  Counterexample(CheckContext Context, Client Calls, const Graph &G, EventId Latest,
-                 const Fault &Why, std::vector<MemoryObject> Objects);
-  /// The judge rejected the finished execution.
-  Counterexample(CheckContext Context, Client Calls, const Graph &G, Ending How,
-                 std::vector<MemoryObject> Objects);
+  Counterexample(CheckContext Context, std::optional<Fault> Why)
+      : Context(std::move(Context)), Why(std::move(Why)) {}
+  virtual ~Counterexample() = default;
 
-  /// Whether the execution is still possible, and still wrong, under these orders.
-  /// Stronger orders never make it true again.
-  [[nodiscard]] bool refutes(const Assignment &Orders);
+  /// Whether the execution is still possible, and still wrong, under these orders. If so, no
+  /// weaker orders are right either.
+  [[nodiscard]] virtual bool refutes(const Assignment &Orders) = 0;
+  /// Whether the latest `refutes` held only because of the guard against load buffering.
+  [[nodiscard]] virtual bool isHazard() const { return false; }
+  /// The execution as a report, under orders that it refutes.
+  [[nodiscard]] virtual ViolationTrace describe(const Assignment &Orders) = 0;
+  /// Those that led to a window included.
+  [[nodiscard]] virtual size_t numCalls() const = 0;
 
   /// Unset if the execution ran to its end.
   [[nodiscard]] const std::optional<Fault> &fault() const { return Why; }
+  [[nodiscard]] const std::string &check() const { return Context.Name; }
+  /// For `ReplayScript::Strategy`.
+  void setStrategy(std::vector<uint32_t> Taken) { Strategy = std::move(Taken); }
 
-  /// Whether the latest `refutes` held only because of the guard against load buffering.
-  [[nodiscard]] bool isHazard() const { return Found && Found->What == Rejection::Kind::NewHazard; }
-
-  /// For `ViolationTrace::Replay`.
-  void setOrigin(std::string Check, std::vector<uint32_t> Strategy) {
-    Origin.Check = std::move(Check);
-    Origin.Strategy = std::move(Strategy);
-  }
-  [[nodiscard]] const std::string &check() const { return Origin.Check; }
-
-  /// The execution as a report, under orders that it refutes.
-  [[nodiscard]] ViolationTrace describe(const Assignment &Orders);
-
-private:
+protected:
   CheckContext Context;
-  Client Calls;
-  Graph G;
   std::optional<Fault> Why;
-  Ending How = Ending::Complete;
-  /// From the latest `refutes`.
-  std::optional<Rejection> Found;
-  std::vector<MemoryObject> Objects;
-  ReplayScript Origin;
+  std::vector<uint32_t> Strategy;
 };
 
 } // namespace unfence

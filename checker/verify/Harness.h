@@ -6,6 +6,7 @@
 #include "checker/refinement/Library.h"
 #include "checker/verify/Sharing.h"
 #include "checker/verify/ShortCuts.h"
+#include "checker/verify/Stepper.h"
 
 #include <string>
 #include <vector>
@@ -41,6 +42,8 @@ public:
 
   /// Null if the program takes no short cut.
   [[nodiscard]] virtual ShortCuts *shortCuts() { return nullptr; }
+  /// Null if the program cannot make long runs.
+  [[nodiscard]] virtual Stepper *stepper() { return nullptr; }
   /// Null if there is no one to share an exploration with.
   [[nodiscard]] virtual Sharing *sharing() { return nullptr; }
 };

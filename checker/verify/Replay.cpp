@@ -176,8 +176,8 @@ std::vector<Move> movesOf(const Graph &G) {
   return Moves;
 }
 
-std::variant<Counterexample, std::string> replay(Harness &Code, const CheckContext &Context,
-                                                 const ReplayScript &Saved) {
+std::variant<GraphCounterexample, std::string> replay(Harness &Code, const CheckContext &Context,
+                                                      const ReplayScript &Saved) {
   Replayer Player(Code, Saved);
   Graph &G = Player.G;
   for (size_t I = 0; I < Saved.Moves.size() || Player.finishWait(); ++I) {
@@ -187,10 +187,10 @@ std::variant<Counterexample, std::string> replay(Harness &Code, const CheckConte
       return "these orders do not allow the execution: it ends at step " + std::to_string(I + 1);
     if (Player.resume()) continue;
     const Fault Why = Code.fault();
-    return Counterexample(Context, Saved.Calls, G, Player.Added.back(), Why, Code.objects(G));
+    return GraphCounterexample(Context, Saved.Calls, G, Player.Added.back(), Why, Code.objects(G));
   }
   if (Player.isOver()) {
-    Counterexample Ended(Context, Saved.Calls, G, endingOf(G), Code.objects(G));
+    GraphCounterexample Ended(Context, Saved.Calls, G, endingOf(G), Code.objects(G));
     if (Ended.refutes(Saved.Orders)) return Ended;
   }
   return "the execution no longer fails";

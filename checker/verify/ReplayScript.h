@@ -3,7 +3,7 @@
 #define UNFENCE_CHECKER_VERIFY_REPLAYSCRIPT_H
 
 #include "checker/graph/Graph.h"
-#include "checker/refinement/Library.h"
+#include "checker/refinement/LongHistory.h"
 
 #include <optional>
 #include <string>
@@ -24,6 +24,28 @@ struct Move {
   bool Exclusive = false, Spurious = false;
 };
 
+/// The calls that lead to a window. They are made in this order, one at a time unless one waits.
+struct WindowStart {
+  Client Calls;
+  /// Includes some threads that have made no call yet.
+  unsigned NumThreads = 0;
+  /// As in `WindowHistory`.
+  std::vector<int> NextArguments;
+  Leniency Excused;
+};
+
+/// A long run.
+struct Schedule {
+  /// In the order in which they start.
+  Client Calls;
+  unsigned NumThreads = 0;
+  /// A thread, and how many steps it takes in a row.
+  std::vector<std::pair<ThreadId, uint32_t>> Turns;
+  /// A step's number and its `Step::Decision`, where that is not 0.
+  std::vector<std::pair<uint32_t, uint32_t>> Decisions;
+  Leniency Excused;
+};
+
 struct ReplayScript {
   std::string Check;
   Model MemoryModel = Model::Cxx;
@@ -32,6 +54,12 @@ struct ReplayScript {
   std::vector<Move> Moves;
   /// See `ShortCuts::strategy`.
   std::vector<uint32_t> Strategy;
+  /// Null unless the moves start from there.
+  std::shared_ptr<const WindowStart> Window;
+  /// Null unless this takes the place of the calls and moves.
+  std::shared_ptr<const Schedule> LongRun;
+  /// With either of those: the name of each op that their calls number.
+  std::vector<std::string> OpNames;
 };
 
 [[nodiscard]] std::vector<Move> movesOf(const Graph &G);

@@ -22,7 +22,7 @@ struct Round : Tally {
     Invalidated,
   };
   Status Outcome = Status::Passed;
-  std::optional<Counterexample> Failure;
+  std::shared_ptr<Counterexample> Failure;
   Observations Seen;
   /// Why it was stopped.
   std::string Reason;

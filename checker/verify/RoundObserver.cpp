@@ -1,6 +1,8 @@
 // Turns a rejected execution, a new outcome or a fault into a counterexample.
 #include "checker/verify/RoundObserver.h"
 
+#include "checker/verify/GraphCounterexample.h"
+
 namespace unfence {
 
 bool RoundObserver::finished(const Graph &G, Ending How) {
@@ -19,7 +21,8 @@ bool RoundObserver::faulted(const Graph &G, EventId Latest, const Fault &Why) {
   // A thread that was interrupted in a long computation halts too.
   if (!Poll() || Why.What == Fault::Kind::Restart) return false;
   Result.Outcome = Round::Status::Refuted;
-  Result.Failure.emplace(Context, Calls, G, Latest, Why, Code.objects(G));
+  Result.Failure =
+      std::make_shared<GraphCounterexample>(Context, Calls, G, Latest, Why, Code.objects(G));
   return false;
 }
 
@@ -29,17 +32,19 @@ void RoundObserver::reject(const Graph &G, Ending How) {
   if (SpecBroke && !Poll()) return;
   Result.Outcome = Round::Status::Refuted;
   if (SpecBroke)
-    Result.Failure.emplace(Context, Calls, G, G.events(ThreadId(0)).front(),
-                           *Context.Specification->Broken, std::vector<MemoryObject>());
+    Result.Failure = std::make_shared<GraphCounterexample>(
+        Context, Calls, G, G.events(ThreadId(0)).front(), *Context.Specification->Broken,
+        std::vector<MemoryObject>());
   else
-    Result.Failure.emplace(Context, Calls, G, How, Code.objects(G));
+    Result.Failure = std::make_shared<GraphCounterexample>(Context, Calls, G, How, Code.objects(G));
 }
 
 void RoundObserver::compareOutcome(const Graph &G) {
   const std::optional<Fault> Added = Result.Seen.add(G, Code);
   if (!Added) return;
   Result.Outcome = Round::Status::Refuted;
-  Result.Failure.emplace(Context, Calls, G, G.events(ThreadId(0)).back(), *Added, Code.objects(G));
+  Result.Failure = std::make_shared<GraphCounterexample>(
+      Context, Calls, G, G.events(ThreadId(0)).back(), *Added, Code.objects(G));
 }
 
 bool RoundObserver::isOverBudget() const {

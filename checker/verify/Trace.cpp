@@ -182,4 +182,16 @@ ViolationTrace traceOf(const Graph &G, const Client &Calls, const std::vector<Op
   return Builder.finish(Ops);
 }
 
+void keepMentioned(const std::vector<MemoryObject> &Objects, ViolationTrace &Result) {
+  const auto IsMentioned = [&](const MemoryObject &Object) {
+    const auto Inside = [&](Value Address) {
+      return Address >= Object.Address && Address <= Object.Address + Object.Size;
+    };
+    return std::ranges::any_of(Result.Trace, [&](const TraceStep &Step) {
+      return Inside(Step.Address) || Inside(Step.Read) || Inside(Step.Written);
+    });
+  };
+  std::ranges::copy_if(Objects, std::back_inserter(Result.Objects), IsMentioned);
+}
+
 } // namespace unfence

@@ -16,6 +16,9 @@ namespace unfence {
                                      const std::optional<Fault> &Why,
                                      const std::optional<HazardPair> &Pair);
 
+/// Adds to the result those of the objects that its steps name.
+void keepMentioned(const std::vector<MemoryObject> &Objects, ViolationTrace &Result);
+
 } // namespace unfence
 
 #endif

@@ -37,8 +37,8 @@ private:
 
 Verifier::Verifier(Harness &Code, unsigned Check, std::string Name, const Assignment &Written,
                    const Settings &Options, Progress &Status)
-    : Code(Code), Check(Check), Name(std::move(Name)), Options(Options), Status(Status),
-      Context{Options.MemoryModel, Written, nullptr, {}} {}
+    : Code(Code), Check(Check), Options(Options), Status(Status),
+      Context{std::move(Name), Options.MemoryModel, Written, nullptr, {}, nullptr} {}
 
 bool Verifier::poll(Round &Result) {
   if (const auto Stop = Options.Poll ? Options.Poll(Status) : std::nullopt) {
@@ -54,11 +54,11 @@ void Verifier::assume(const std::string &Assumption) {
 
 std::optional<UsageError> Verifier::prepareLibrary() {
   const auto Blame = [&](const UsageError &Problem) {
-    return UsageError{"in check '" + Name + "': " + Problem.Message};
+    return UsageError{"in check '" + name() + "': " + Problem.Message};
   };
-  Status.Check = Name;
+  Status.Check = name();
   Round Setup;
-  exploreClient(Context.Written, {}, UINT64_MAX, Setup);
+  exploreClient(Context, Context.Written, {}, UINT64_MAX, Setup);
   SetupFailed = Setup.Outcome != Round::Status::Passed || Setup.Executions == 0;
   if (SetupFailed) return std::nullopt;
 
@@ -113,41 +113,48 @@ std::vector<Returned> Verifier::runSequentially(const Client &Calls) {
 
 Round Verifier::verify(const Assignment &Orders, unsigned NumCalls, uint64_t Budget) {
   Round Result;
-  Status.Check = Name;
+  Status.Check = name();
   Status.Bound = Context.Specification ? std::optional(NumCalls) : std::nullopt;
   if (!Context.Specification) {
-    if (exploreClient(Orders, {}, Budget, Result) && SetupFailed) {
+    if (exploreClient(Context, Orders, {}, Budget, Result) && SetupFailed) {
       Result.Outcome = Round::Status::Stopped;
       Result.Reason = "the set-up did not complete";
     }
     return Result;
   }
   Context.Specification->Effort = 0;
-  const auto VisitMix = [&](const Mix &Calls) {
-    for (unsigned Op = 0; Op < Calls.size(); ++Op)
-      if (Calls[Op] != 0 && Context.Specification->isSecondHalf(Op)) return true;
-    const bool Share = Known.ThreadsHaveIdentity || Context.Specification->looksAtThreads();
-    return forEachClient(Library, Calls, Share, [&](const Client &Shape) {
-      return Context.Specification->forEachInstance(Shape, [&](const Client &Instance) {
-        return exploreClient(Orders, Instance, Budget, Result);
-      });
+  const auto Visit = [&](const Client &Shape) {
+    return Context.Specification->forEachInstance(Shape, [&](const Client &Instance) {
+      return exploreClient(Context, Orders, Instance, Budget, Result);
     });
   };
   if (Requested)
-    VisitMix(*Requested);
+    forEachShape(*Requested, Visit);
   else
-    forEachMix(Library.Ops.size(), NumCalls, VisitMix);
+    forEachShape(NumCalls, Visit);
   return Result;
 }
 
-/// Adds to `Result`, and returns whether it still says `Passed`.
-bool Verifier::exploreClient(const Assignment &Orders, const Client &Calls, uint64_t Budget,
-                             Round &Result) {
-  Judge Judging(Context.Written, Context.Specification.get(), Calls);
+bool Verifier::forEachShape(const Mix &Calls,
+                            const std::function<bool(const Client &)> &Visit) const {
+  for (unsigned Op = 0; Op < Calls.size(); ++Op)
+    if (Calls[Op] != 0 && Context.Specification->isSecondHalf(Op)) return true;
+  return forEachClient(Library, Calls, sharesThreads(), Visit);
+}
+
+bool Verifier::forEachShape(unsigned NumCalls,
+                            const std::function<bool(const Client &)> &Visit) const {
+  return forEachMix(Library.Ops.size(), NumCalls,
+                    [&](const Mix &Calls) { return forEachShape(Calls, Visit); });
+}
+
+bool Verifier::exploreClient(const CheckContext &From, const Assignment &Orders,
+                             const Client &Calls, uint64_t Budget, Round &Result) {
+  Judge Judging(From.Written, From.Specification.get(), Calls);
   // Whether a budget or a violation is met first must not depend on the number of workers.
   uint64_t MostAlone = Code.sharing() && Budget == UINT64_MAX ? WorthSharing : UINT64_MAX;
   while (poll(Result)) {
-    const Attempt Tried = exploreAlone(Orders, Calls, Judging, Budget, MostAlone, Result);
+    const Attempt Tried = exploreAlone(From, Orders, Calls, Judging, Budget, MostAlone, Result);
     if (Tried == Attempt::Done ||
         (Tried == Attempt::TooLong && exploreShared(Orders, Judging, Result)))
       break;
@@ -158,25 +165,26 @@ bool Verifier::exploreClient(const Assignment &Orders, const Client &Calls, uint
     assume("weak compare-exchanges fail spuriously at most " +
            std::to_string(Options.Limit.MaxSpurious) +
            " time(s) in each thread, idle retries aside (--max-spurious)");
-  if (Result.Failure)
-    Result.Failure->setOrigin(Name, Code.shortCuts() ? Code.shortCuts()->strategy()
-                                                     : std::vector<uint32_t>());
+  if (Result.Failure && Code.shortCuts()) Result.Failure->setStrategy(Code.shortCuts()->strategy());
   return Result.Outcome == Round::Status::Passed;
 }
 
 /// Gives up as `TooLong` after `MostAlone` executions. Adds to `Result` only when it is `Done`.
-Verifier::Attempt Verifier::exploreAlone(const Assignment &Orders, const Client &Calls,
-                                         Judge &Judging, uint64_t Budget, uint64_t MostAlone,
-                                         Round &Result) {
+Verifier::Attempt Verifier::exploreAlone(const CheckContext &From, const Assignment &Orders,
+                                         const Client &Calls, Judge &Judging, uint64_t Budget,
+                                         uint64_t MostAlone, Round &Result) {
   using enum Round::Status;
   Result.Seen = {};
   RoundObserver Watcher(
-      Code, Context, Calls, Judging, {Budget, MostAlone}, Status, [&] { return poll(Result); },
+      Code, From, Calls, Judging, {Budget, MostAlone}, Status, [&] { return poll(Result); },
       Result);
-  Code.select(Check, Calls, usesSymmetry());
-  Explorer Search(Code, Watcher, Orders, Options.Limit, usesSymmetry(), Options.MemoryModel);
+  // The threads of a window have each had other calls.
+  const bool Symmetric = usesSymmetry() && !From.Window;
+  Code.select(Check, Calls, Symmetric);
+  Explorer Search(Code, Watcher, Orders, Options.Limit, Symmetric, From.MemoryModel);
   const Explorer::Outcome End = Search.run();
-  noteDiscoveries(End, Result);
+  SymmetryUnsound |= End == Explorer::Outcome::SymmetryUnsound;
+  noteTraits(Result);
   if (Result.Outcome == Passed && End != Explorer::Outcome::Exhausted)
     return Watcher.gaveUp() ? Attempt::TooLong : Attempt::Again;
   Result.add(Watcher.counts());
@@ -184,9 +192,7 @@ Verifier::Attempt Verifier::exploreAlone(const Assignment &Orders, const Client 
   return Attempt::Done;
 }
 
-/// Takes in what an exploration has shown about the check, which may call for more clients.
-void Verifier::noteDiscoveries(Explorer::Outcome End, Round &Result) {
-  SymmetryUnsound |= End == Explorer::Outcome::SymmetryUnsound;
+void Verifier::noteTraits(Round &Result) {
   const bool HadIdentity = std::exchange(Known, Code.traits()).ThreadsHaveIdentity;
   if (Known.ThreadsHaveIdentity && !HadIdentity && Result.Outcome == Round::Status::Passed)
     Result.Outcome = Round::Status::Invalidated;
@@ -206,7 +212,7 @@ bool Verifier::exploreShared(const Assignment &Orders, Judge &Judging, Round &Re
   return Shared.has_value();
 }
 
-Round Verifier::repeat(ReplayScript Saved) {
+Round Verifier::repeat(const CheckContext &From, ReplayScript Saved) {
   Round Result;
   // A record has only ops, arguments and threads. The spec fills in the rest, and prepares itself.
   const auto IsOther = [&](const Client &Instance) {
@@ -216,8 +222,7 @@ Round Verifier::repeat(ReplayScript Saved) {
     Saved.Calls = Instance;
     return false;
   };
-  if (Context.Specification &&
-      Context.Specification->forEachInstance(Client(Saved.Calls), IsOther)) {
+  if (From.Specification && From.Specification->forEachInstance(Client(Saved.Calls), IsOther)) {
     Result.Reason = "the spec no longer gives the calls these arguments";
     return Result;
   }
@@ -225,16 +230,16 @@ Round Verifier::repeat(ReplayScript Saved) {
   // Each restart gives up a short cut for good.
   while (poll(Result)) {
     Code.select(Check, Saved.Calls, false);
-    auto Replayed = replay(Code, Context, Saved);
-    auto *Failure = std::get_if<Counterexample>(&Replayed);
+    auto Replayed = replay(Code, From, Saved);
+    auto *Failure = std::get_if<GraphCounterexample>(&Replayed);
     if (!Failure) {
       Result.Reason = std::get<std::string>(Replayed);
       break;
     }
     if (const auto &Why = Failure->fault(); Why && Why->What == Fault::Kind::Restart) continue;
-    Failure->setOrigin(Name, Saved.Strategy);
+    Failure->setStrategy(Saved.Strategy);
     Result.Outcome = Round::Status::Refuted;
-    Result.Failure = std::move(*Failure);
+    Result.Failure = std::make_shared<GraphCounterexample>(std::move(*Failure));
     break;
   }
   return Result;

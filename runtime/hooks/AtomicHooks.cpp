@@ -58,6 +58,17 @@ Outcome performAlone(Machine &M, const Action &Access) {
   return Result;
 }
 
+/// What the explorer made of the access that the thread asked for.
+Performed lastEvent(const Threads &Run) {
+  const Event &E = *Run.Latest;
+  const Action &Access = Run.G->actionOf(E);
+  const Value Old = E.Exclusive ? (*Run.G)[E.Previous].Data : E.Data;
+  // The explorer may leave out the write of an update that changes nothing.
+  const bool Wrote = Access.Kind == ActionKind::Cas ? Old == Access.Expected && !E.Spurious
+                                                    : Access.Kind != ActionKind::Load;
+  return {.Done = &Access, .Index = E.Index, .Old = Old, .New = E.Data, .Wrote = Wrote};
+}
+
 /// Carries out the access in `Threads::Next`.
 Outcome perform(Machine &M) {
   Threads &Run = M.Run;
@@ -66,19 +77,17 @@ Outcome perform(Machine &M) {
   M.Checked.announce(Run.Next);
   Run.yield();
 
-  const Event &Done = *Run.Latest;
-  const Action &Access = Run.G->actionOf(Done);
-  const Value Old = Done.Exclusive ? (*Run.G)[Done.Previous].Data : Done.Data;
-  // The explorer may leave out the write of an update that changes nothing.
-  const bool Wrote = Access.Kind == ActionKind::Cas ? Old == Access.Expected && !Done.Spurious
-                                                    : Access.Kind != ActionKind::Load;
-  if (!Wrote) return {Old, false};
-  M.Checked.wroteAtomically(Access.Address, Access.Size, Access.Location, Access.Point, Done.Index);
+  const Performed Step = Run.Long ? *Run.Long : lastEvent(Run);
+  const Action &Access = *Step.Done;
+  const Value Old = Step.Old, New = Step.New;
+  if (!Step.Wrote) return {Old, false};
+  M.Checked.wroteAtomically(Access.Address, Access.Size, Access.Location, Access.Point, Step.Index);
+  if (Run.Long) std::memcpy(pointerTo<void>(Access.Address), &Run.Long->New, Access.Size);
   // Calls on one thread have the same stack addresses, which others can now compare.
   if (const Arena &Own = M.Space.arena(Run.Id);
-      (Done.Data & AddressBits) - Own.Frames < Own.Heap - Own.Frames)
+      (New & AddressBits) - Own.Frames < Own.Heap - Own.Frames)
     M.observeIdentity(false);
-  const bool Changes = Access.Kind == ActionKind::Store || Done.Data != Old;
+  const bool Changes = Access.Kind == ActionKind::Store || New != Old;
   M.notePublication(Changes && !(Access.IsLock && M.Loops.locksAreIdle()));
   return {Old, true};
 }
@@ -172,12 +181,12 @@ void __unfence_fence(uint32_t Order, uint32_t Point) {
 
 void __unfence_lock(void *Word) {
   Machine &M = Machine::current();
-  const uint16_t FirstEvent = M.Run.Epoch;
-  if (tryLock(M, Word)) return;
-  Action &Blocked = M.begin(ActionKind::Spin, callerPoint());
-  Blocked.Argument = FirstEvent;
-  Blocked.Quiet = true;
-  M.Run.stop(ActionKind::Spin);
+  for (uint16_t FirstEvent = M.Run.Epoch; !tryLock(M, Word); FirstEvent = M.Run.Epoch) {
+    Action &Blocked = M.begin(ActionKind::Spin, callerPoint());
+    Blocked.Argument = FirstEvent;
+    Blocked.Quiet = true;
+    M.Run.spin();
+  }
 }
 
 uint32_t __unfence_try_lock(void *Word) {

@@ -29,7 +29,7 @@ uint32_t __unfence_choose(uint32_t Count) {
   Machine &M = Machine::current();
   M.begin(ActionKind::Choose, callerPoint()).Argument = Count;
   M.Run.yield();
-  return static_cast<uint32_t>(M.Run.Latest->Data);
+  return static_cast<uint32_t>(M.Run.Long ? M.Run.Long->Old : M.Run.Latest->Data);
 }
 
 void __unfence_observe(uint32_t Kind, const char *Label, int64_t Number) {

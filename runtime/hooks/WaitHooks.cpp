@@ -15,6 +15,7 @@ static void assumeAtMost(Machine &M, const char *Does, uint32_t Times, const cha
 
 void __unfence_time_out() {
   Machine &M = Machine::current();
+  if (M.Run.Long) return;
   ThreadState &State = M.Run.State;
   const uint16_t Previous = std::exchange(State.LastTimeOut, M.Run.Epoch);
   if (State.NumTimeOuts++ < M.Limit.MaxTimeouts) return;
@@ -41,6 +42,7 @@ uint32_t __unfence_wakes_spuriously() {
 uint32_t __unfence_load_was_stale() {
   const Machine &M = Machine::current();
   if (M.isAlone()) return 0;
+  if (M.Run.Long) return M.Run.Long->Stale;
   // No revisit reorders the writes in an event's prefix while the event stays.
   const Event &Load = *M.Run.Latest;
   return M.Run.G->slotOf(Load.Source) < M.Run.G->coherenceFloor(Load.Prefix, Load.Location);

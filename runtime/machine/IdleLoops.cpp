@@ -106,7 +106,8 @@ void IdleLoops::atHeader(abi::LoopMark &Opaque, bool Repeats, PointId Point) {
   const auto Start = readMark<Mark>(Opaque);
   const Effect Had = Repeats ? effectSince(Start) : Effect::Change;
   if (Had == Effect::None) {
-    for (RecordRef Ref = Start.LogBegin; Ref < Log.endOf(Run.Id); ++Ref) {
+    // A long run makes its idle iterations, and so meets their races.
+    for (RecordRef Ref = Start.LogBegin; !Run.Long && Ref < Log.endOf(Run.Id); ++Ref) {
       const Record &R = Log[Ref];
       const uintptr_t Address = Space.addressOf(R.Word);
       if (R.Kind >= AccessKind::Read && R.Kind <= AccessKind::AtomicUpdate && !isFresh(Address) &&
@@ -117,7 +118,7 @@ void IdleLoops::atHeader(abi::LoopMark &Opaque, bool Repeats, PointId Point) {
     Run.Next.Point = Point;
     Run.Next.Argument = Start.Epoch;
     Run.Next.Quiet = isQuiet();
-    Run.stop(ActionKind::Spin);
+    Run.spin();
   }
   const ThreadState &Now = Run.State;
   Run.Recent = Log.endOf(Run.Id);
@@ -128,7 +129,7 @@ void IdleLoops::atHeader(abi::LoopMark &Opaque, bool Repeats, PointId Point) {
                   .HeapBytes = static_cast<uint32_t>(Now.HeapTop - Own.Heap),
                   .FrameBytes = static_cast<uint32_t>(Now.FrameTop - Own.Frames),
                   .Held = Now.Held,
-                  .Epoch = Run.Epoch,
+                  .Epoch = static_cast<uint16_t>(Run.Epoch),
                   .NumChanges = Now.NumChanges,
                   .NumWrites = Now.NumWrites};
   std::memcpy(&Opaque, &Next, sizeof Next);

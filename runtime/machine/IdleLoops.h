@@ -61,6 +61,7 @@ private:
     /// One bit for each of the first records: whether it is of a dead write.
     uint32_t DeadWrites;
     uint32_t HeapBytes, FrameBytes, Held;
+    /// These wrap around in a long run.
     uint16_t Epoch, NumChanges, NumWrites;
   };
   static_assert(sizeof(Mark) <= sizeof(abi::LoopMark));
@@ -82,7 +83,7 @@ private:
            (Address >= Run.State.FreshFrames && Address < Own.Heap);
   }
   [[nodiscard]] bool isLate(uintptr_t Address) const {
-    return Run.Latest->Prefix != Run.Latest->HappensBefore && !isFresh(Address);
+    return !Run.Long && Run.Latest->Prefix != Run.Latest->HappensBefore && !isFresh(Address);
   }
   /// Of an iteration. A new access is a sticky one that no iteration like it has made.
   enum class Effect : uint8_t { None, NewAccess, Change };

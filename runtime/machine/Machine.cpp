@@ -11,7 +11,7 @@ namespace unfence {
 Machine::Machine(const abi::Module &Code, const Settings &Options, size_t NumSites,
                  std::function<bool()> Interrupted)
     : Code(Code), Limit(Options.Limit), NumSites(NumSites), Space(Code, Limit), Log(Space),
-      Loops(Space, Log, Run), Checked(Space, Log, Run, Loops), Edges(Code),
+      Forward(Log), Loops(Space, Log, Run), Checked(Space, Log, Forward, Run, Loops), Edges(Code),
       Fibers(Space, Log, Run, Limit, enterFiber), Guard(onCrash), Workers(Options.Jobs),
       Interrupted(std::move(Interrupted)), Learned(std::max<size_t>(Code.NumChecks, 1)) {
   require(!Current, "two machines exist");
@@ -23,12 +23,16 @@ Machine::~Machine() { Current = nullptr; }
 
 Action Machine::resume(Graph &G, EventId Latest) {
   Fibers.resume(G, Latest);
-  if (Run.Next.Kind == ActionKind::Halt && Run.Why.IsRace && Run.Why.Access->Address == Guarded) {
-    Run.Why.Violated = ViolationKind::Refinement;
-    Run.Why.Message = "two critical sections overlap, or the unlock that ends one does not "
-                      "synchronise with the lock that starts the other";
-  }
+  if (Run.Next.Kind == ActionKind::Halt) blameLock();
   return Run.Next;
+}
+
+/// A race in a critical section is the fault of the lock.
+void Machine::blameLock() {
+  if (!Run.Why.IsRace || Run.Why.Access->Address != Guarded) return;
+  Run.Why.Violated = ViolationKind::Refinement;
+  Run.Why.Message = "two critical sections overlap, or the unlock that ends one does not "
+                    "synchronise with the lock that starts the other";
 }
 
 std::vector<std::string> Machine::libraryChecks() const {
@@ -45,12 +49,13 @@ void Machine::select(unsigned NewCheck, const Client &NewCalls, bool UseSymmetry
   Assumptions.clear();
   if (isLibrary() && Code.Main)
     assume("main() was not run, and relies on nothing more than the checks do");
-  for (Thread &T : Run.All) T.Children.clear();
+  for (Thread &T : Run.All) T.Children.resize(T.Settled.NumSpawned);
   Check = NewCheck;
   Calls = &NewCalls;
   Symmetric = UseSymmetry;
-  NumClientThreads = Calls->empty() ? 0 : indexOf(Calls->back().Thread);
-  NumThreads = NumClientThreads + 1;
+  // A window has the threads of the calls that led to it.
+  if (!Stepping.isSettled()) NumClientThreads = Calls->empty() ? 0 : indexOf(Calls->back().Thread);
+  NumThreads = Stepping.isSettled() ? Stepping.numSettledThreads() : NumClientThreads + 1;
 
   std::array<std::vector<std::pair<unsigned, int>>, MaxThreads> OpsOf;
   for (const PlannedCall &Call : *Calls)
@@ -67,7 +72,6 @@ std::optional<ThreadId> Machine::siblingOf(ThreadId T) const {
 }
 
 std::vector<MemoryObject> Machine::objects(const Graph &G) {
-  using Kind = MemoryObject::Kind;
   const Fault Why = Run.Why;
   std::vector<MemoryObject> Result;
   Frames = &Result;
@@ -83,6 +87,13 @@ std::vector<MemoryObject> Machine::objects(const Graph &G) {
                  Frame->Address < Later.Address + Later.Size;
         }))
       Result.push_back(*Frame);
+  std::ranges::move(globalsAndBlocks(), std::back_inserter(Result));
+  return Result;
+}
+
+std::vector<MemoryObject> Machine::globalsAndBlocks() const {
+  using Kind = MemoryObject::Kind;
+  std::vector<MemoryObject> Result;
   for (const abi::Global &Variable : Space.globals())
     Result.push_back({Kind::Global,
                       reinterpret_cast<uintptr_t>(Variable.Address),
@@ -150,9 +161,10 @@ void Machine::enterFiber(Transfer From) {
     M.runMain();
   } else {
     if (indexOf(M.Run.Id) <= M.NumClientThreads) {
-      M.runCalls();
+      M.Run.Long ? M.serveCalls() : M.runCalls();
     } else {
-      const Action &Spawn = M.Run.G->actionOf((*M.Run.G)[M.Run.Latest->Source]);
+      const Action &Spawn =
+          M.Run.Long ? *M.Run.Long->Done : M.Run.G->actionOf((*M.Run.G)[M.Run.Latest->Source]);
       pointerTo<void(void *)>(Spawn.Operand)(pointerTo<void>(Spawn.Expected));
     }
     if (M.Code.ThreadEnd) M.Code.ThreadEnd();
@@ -161,6 +173,7 @@ void Machine::enterFiber(Transfer From) {
 }
 
 void Machine::runMain() {
+  if (Stepping.isSettled()) startClient();
   if (Code.Init) Code.Init();
   if (isLibrary()) return Code.Checks[Check].Run();
   static std::array<char, 5> Name = {"main"};
@@ -183,7 +196,13 @@ void Machine::runClient(const detail::declaration &Declared) {
   for (const detail::spec_option &Option : std::span(Declared.spec.options, Declared.spec.count))
     Library.SpecOptions[Option.name] = Option.value;
   bindCallbacks(*this, Declared, Library);
+  startClient();
+}
+
+void Machine::startClient() {
   for (unsigned T = 1; T <= NumClientThreads; ++T) {
+    // A thread without a call in a window lives on, and so runs no thread-local destructor.
+    if (!Run.Long && std::ranges::count(*Calls, ThreadId(T), &PlannedCall::Thread) == 0) continue;
     begin(ActionKind::Spawn, {}).Argument = T;
     Run.yield();
   }
@@ -198,22 +217,38 @@ void Machine::runCalls() {
       begin(ActionKind::Call, {});
       Run.yield();
     }
-    const detail::op_declaration &Op = *Ops[Call.Op];
-    const detail::call_result Result = Op.invoke(Op.function, Declaration->object, Call.Argument);
-    const Returned::Kind Kind = kindOf(Op.returns, Result);
-    if (Call.Enters != Section::None && (Kind != Returned::Kind::Bool || Result.value != 0)) {
-      // Sections race on this variable unless the lock both excludes and synchronises.
-      if (Call.Enters == Section::Shared)
-        Checked.read(Guarded, sizeof(int), {});
-      else
-        Checked.write(Guarded, sizeof(int), {});
-      Ops[Call.Unlock]->invoke(Ops[Call.Unlock]->function, Declaration->object, 0);
-    }
-    Action &Return = begin(ActionKind::Return, {});
-    Return.Argument = static_cast<uint32_t>(Kind);
-    Return.Operand = Result.value;
-    Run.yield();
+    makeCall(Call);
   }
+}
+
+/// The client of a long run decides on each call when the thread is ready for it.
+void Machine::serveCalls() {
+  while (true) {
+    Forward.compact(Run.Id);
+    Run.State.NumSpuriousWakeUps = 0;
+    begin(ActionKind::Call, {});
+    Run.yield();
+    if (!Run.Long->Call) return;
+    makeCall(*Run.Long->Call);
+  }
+}
+
+void Machine::makeCall(PlannedCall Call) {
+  const detail::op_declaration &Op = *Ops[Call.Op];
+  const detail::call_result Result = Op.invoke(Op.function, Declaration->object, Call.Argument);
+  const Returned::Kind Kind = kindOf(Op.returns, Result);
+  if (Call.Enters != Section::None && (Kind != Returned::Kind::Bool || Result.value != 0)) {
+    // Sections race on this variable unless the lock both excludes and synchronises.
+    if (Call.Enters == Section::Shared)
+      Checked.read(Guarded, sizeof(int), {});
+    else
+      Checked.write(Guarded, sizeof(int), {});
+    Ops[Call.Unlock]->invoke(Ops[Call.Unlock]->function, Declaration->object, 0);
+  }
+  Action &Return = begin(ActionKind::Return, {});
+  Return.Argument = static_cast<uint32_t>(Kind);
+  Return.Operand = Result.value;
+  Run.yield();
 }
 
 ActionKind Machine::runAside(const std::function<void()> &Work, Fault &Why) {
@@ -262,6 +297,7 @@ void Machine::join(ThreadId T, PointId Point) {
 
 /// A thread's children are known once it has ended.
 void Machine::joinAll(ThreadId Parent, PointId Point) {
+  if (Run.Long) Run.halt(Fault::Kind::Unsupported, Point, "a library call that ends the program");
   if (Parent != Run.Id &&
       !(Run.G->hasEnded(Parent) && Run.G->last(Parent).isIn(Run.Latest->HappensBefore)))
     join(Parent, Point);

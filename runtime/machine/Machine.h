@@ -6,6 +6,7 @@
 #include "runtime/include/unfence/detail/declaration.hpp"
 #include "runtime/machine/Branches.h"
 #include "runtime/machine/ForkedWorkerPool.h"
+#include "runtime/machine/ForwardMachine.h"
 #include "runtime/machine/RaceDetector.h"
 #include "runtime/machine/Scheduler.h"
 #include "runtime/state/Signals.h"
@@ -39,6 +40,7 @@ public:
   [[nodiscard]] std::vector<MemoryObject> objects(const Graph &G) override;
   [[nodiscard]] std::span<const std::string> labels() const override { return Labels; }
   [[nodiscard]] ShortCuts *shortCuts() override { return &Loops; }
+  [[nodiscard]] Stepper *stepper() override { return &Stepping; }
   [[nodiscard]] Sharing *sharing() override { return Workers.size() > 1 ? this : nullptr; }
 
   /// See `Scheduler::runAside`. If `Work` returns, the result is `Exit`; otherwise its frames are
@@ -94,12 +96,15 @@ public:
   const size_t NumSites;
   AddressSpace Space;
   AccessLog Log;
+  ForwardLog Forward;
   Threads Run;
   IdleLoops Loops;
   RaceDetector Checked;
   Branches Edges;
 
 private:
+  friend class ForwardMachine;
+
   [[nodiscard]] WorkerPool &workers() override { return Workers; }
   void beginSharing() override { NumSharedThreads = NumThreads; }
   void rewind() override { Fibers.reset(); }
@@ -109,11 +114,17 @@ private:
   static void enterFiber(Transfer From);
   static void onCrash(int Signal, uintptr_t Address);
   void runMain();
+  [[noreturn]] void startClient();
   void runCalls();
+  void serveCalls();
+  void makeCall(PlannedCall Call);
+  void blameLock();
+  [[nodiscard]] std::vector<MemoryObject> globalsAndBlocks() const;
   void checkSteps(PointId Point);
 
   static inline Machine *Current = nullptr;
   Scheduler Fibers;
+  ForwardMachine Stepping{*this};
   CrashGuard Guard;
   ForkedWorkerPool Workers;
   std::function<bool()> Interrupted;

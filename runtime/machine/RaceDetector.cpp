@@ -41,7 +41,7 @@ void RaceDetector::report(const Request &R, ViolationKind Kind, std::string_view
                           std::optional<PlainAccess> Earlier, bool IsRace) {
   Fault &Why = Run.prepareFault(Fault::Kind::Violation, R.Point, Message);
   Why.Violated = Kind;
-  Why.Access = {R.What, Run.Id, Run.Epoch, R.Point, R.Address, R.Size};
+  Why.Access = {R.What, Run.Id, static_cast<uint32_t>(Run.Epoch), R.Point, R.Address, R.Size};
   Why.Earlier = Earlier;
   Why.IsRace = IsRace;
   Run.stop(ActionKind::Halt);
@@ -55,14 +55,14 @@ void RaceDetector::reportConflict(const Request &R, RecordRef Ref) {
                                                          : StepKind::AtomicAccess;
   const PlainAccess Earlier{What,
                             AccessLog::threadOf(Ref),
-                            Other.Epoch,
+                            static_cast<uint32_t>(Other.Epoch),
                             Other.Point,
                             Space.addressOf(Other.Word) + std::countr_zero(Other.Mask),
                             static_cast<uint64_t>(std::popcount(Other.Mask))};
   if (What == StepKind::Free)
     report(R, ViolationKind::UseAfterFree,
            R.What == StepKind::Free ? "memory is freed twice" : "memory is used after it was freed",
-           Earlier);
+           Other.Epoch == BeforeAll ? std::nullopt : std::optional(Earlier));
   if (R.What == StepKind::Free)
     report(R, ViolationKind::UseAfterFree, "memory is freed while another thread may still use it",
            Earlier, true);
@@ -70,7 +70,6 @@ void RaceDetector::reportConflict(const Request &R, RecordRef Ref) {
          Earlier, true);
 }
 
-/// The last block that starts at or before an address in an arena.
 const HeapBlock *RaceDetector::findBlock(uintptr_t Address) const {
   const ThreadId Owner = Space.ownerOf(Address);
   const std::span Blocks(Run.All[indexOf(Owner)].Blocks.data(), Run.stateOf(Owner).NumBlocks);
@@ -116,8 +115,8 @@ bool RaceDetector::checkBounds(const Request &R) {
     report(R, ViolationKind::InvalidAccess, "an access is outside the bounds of any heap block");
   if (!Run.happenedBefore(Owner, Block->Epoch))
     report(R, ViolationKind::DataRace, "memory is used, but its allocation does not happen before",
-           PlainAccess{StepKind::Allocate, Owner, Block->Epoch, Block->Origin, Block->Address,
-                       Block->Size},
+           PlainAccess{StepKind::Allocate, Owner, static_cast<uint32_t>(Block->Epoch),
+                       Block->Origin, Block->Address, Block->Size},
            true);
   return true;
 }
@@ -186,7 +185,7 @@ void RaceDetector::syncAtomics(const Request &R, const Piece &P, uint64_t Horizo
     if (Write.Kind == AccessKind::AtomicRead || (Write.Mask & P.Mask) == 0) continue;
     const ThreadId Writer = AccessLog::threadOf(Ref);
     if (!Run.happenedBefore(Writer, Write.Epoch)) reportConflict(R, Ref);
-    if (Write.Kind != AccessKind::AtomicWrite) continue;
+    if (Write.Kind != AccessKind::AtomicWrite || Run.Long) continue;
     const Event &E = (*Run.G)[Run.G->events(Writer)[Write.Epoch]];
     if (E.Kind != EventKind::Write) continue;
     for (unsigned Bytes = Write.Mask & P.Mask & ~writtenSince(Write); Bytes != 0;
@@ -228,9 +227,10 @@ void RaceDetector::checkLogSize(PointId Point) {
 }
 
 void RaceDetector::push(const Request &R, const Piece &P, AccessKind Kind, uint64_t Data,
-                        uint16_t Epoch) {
+                        int32_t Epoch) {
   if (Log.endOf(Run.Id) % RecordsPerCheck == 0) [[unlikely]]
     checkLogSize(R.Point);
+  if (Run.Long) Forward.preserve(P.Word);
   Log.push(Run.Id, Kind, P.Word, P.Mask, Epoch, R.Point, Data);
 }
 
@@ -342,7 +342,7 @@ void RaceDetector::announce(Action &Access) {
 }
 
 void RaceDetector::wroteAtomically(uintptr_t Address, uint64_t Size, LocationId Location,
-                                   PointId Point, uint16_t Index) {
+                                   PointId Point, int32_t Index) {
   const Request R{StepKind::AtomicAccess, Address, Size, Point, true};
   forEachPiece(R, [&](const Piece &P) {
     checkOrdered(R, P, Log.cell(P.Word).Reads, 0);

@@ -3,6 +3,7 @@
 #define UNFENCE_RUNTIME_MACHINE_RACEDETECTOR_H
 
 #include "runtime/machine/IdleLoops.h"
+#include "runtime/state/ForwardLog.h"
 #include "runtime/state/Thread.h"
 
 #include <unordered_map>
@@ -11,11 +12,13 @@
 namespace unfence {
 
 /// Plain accesses go to real memory. Atomic writes live only in the graph, until a plain access
-/// needs the latest of them. Each method halts the thread if the access is at fault.
+/// needs the latest of them; a long run writes them to memory at once. Each method halts the thread
+/// if the access is at fault.
 class RaceDetector {
 public:
-  RaceDetector(const AddressSpace &Space, AccessLog &Log, Threads &Run, IdleLoops &Loops)
-      : Space(Space), Log(Log), Run(Run), Loops(Loops) {}
+  RaceDetector(const AddressSpace &Space, AccessLog &Log, ForwardLog &Forward, Threads &Run,
+               IdleLoops &Loops)
+      : Space(Space), Log(Log), Forward(Forward), Run(Run), Loops(Loops) {}
 
   /// Just before the program does so itself.
   void read(uintptr_t Address, uint64_t Size, PointId Point);
@@ -26,6 +29,8 @@ public:
   /// Ends the life of local variables: a write of zeroes. Unused words of a frame that is popped
   /// need none, since the bounds check catches any later access.
   void expire(uintptr_t Address, uint64_t Size, PointId Point, bool OnlyIfUsed);
+  /// The last block that starts at or before an address in an arena.
+  [[nodiscard]] const HeapBlock *findBlock(uintptr_t Address) const;
   /// The live block that starts at this address.
   const HeapBlock &blockAt(uintptr_t Address, PointId Point);
 
@@ -34,7 +39,7 @@ public:
   void announce(Action &Access);
   /// After such an access has turned out to write, as event `Index`.
   void wroteAtomically(uintptr_t Address, uint64_t Size, LocationId Location, PointId Point,
-                       uint16_t Index);
+                       int32_t Index);
 
   void forgetLocations() {
     Lives.clear();
@@ -80,13 +85,12 @@ private:
   template <typename Fn> void forEachPiece(const Request &R, Fn Visit);
   bool isTracked(const Request &R);
   bool checkBounds(const Request &R);
-  const HeapBlock *findBlock(uintptr_t Address) const;
   LastWrites checkWrites(const Request &R, const Piece &P);
   void checkOrdered(const Request &R, const Piece &P, RecordRef List, uint64_t Horizon);
   void syncAtomics(const Request &R, const Piece &P, uint64_t Horizon);
   void writePiece(const Request &R, const Piece &P, AccessKind Kind);
   void checkLogSize(PointId Point);
-  void push(const Request &R, const Piece &P, AccessKind Kind, uint64_t Data, uint16_t Epoch);
+  void push(const Request &R, const Piece &P, AccessKind Kind, uint64_t Data, int32_t Epoch);
   [[nodiscard]] bool isRecent(RecordRef Ref, ByteMask Mask) const;
   [[nodiscard]] ByteMask writtenSince(const Record &Earlier) const;
 
@@ -96,6 +100,7 @@ private:
 
   const AddressSpace &Space;
   AccessLog &Log;
+  ForwardLog &Forward;
   Threads &Run;
   IdleLoops &Loops;
   /// Indexed by `LocationId`.

@@ -78,25 +78,30 @@ Continuation Scheduler::prepareStack(Thread &Self) {
 }
 
 void Scheduler::runSegment(const Graph &G, const Event &E) {
-  Thread &Self = Run.All[indexOf(E.Thread)];
-  Run.Id = E.Thread;
-  Run.Self = &Self;
   Run.G = &G;
   Run.Latest = &E;
-  Run.Epoch = E.Index + 1;
-  Run.Recent = Log.endOf(E.Thread);
+  runThread(E.Thread, E.Index, E.Serial);
+}
+
+void Scheduler::runThread(ThreadId T, uint32_t Index, uint64_t Serial) {
+  Thread &Self = Run.All[indexOf(T)];
+  Run.Id = T;
+  Run.Self = &Self;
+  Run.Epoch = Index + 1;
+  Run.Recent = Log.endOf(T);
   Run.Steps = 0;
 
   Continuation Target = nullptr;
   size_t StackBegin = 0;
   if (Self.Segments.empty()) {
-    if (!Self.Stack) Self.Stack = std::make_unique<FiberStack>(StackSize, 704 * indexOf(E.Thread));
+    if (!Self.Stack) Self.Stack = std::make_unique<FiberStack>(StackSize, 704 * indexOf(T));
     Target = Self.Stack->start(Entry);
-    const Arena &Own = Space.arena(E.Thread);
-    Run.State = {.HeapTop = Own.Heap,
-                 .FrameTop = Own.Frames,
-                 .FreshHeap = Own.Heap,
-                 .FreshFrames = Own.Frames};
+    Run.State = Self.Settled;
+    if (Run.State.HeapTop == 0) {
+      Run.State.HeapTop = Space.arena(T).Heap;
+      Run.State.FrameTop = Space.arena(T).Frames;
+    }
+    Run.State.endFreshness();
   } else {
     Target = prepareStack(Self);
     StackBegin = Self.Segments.back().StackEnd;
@@ -104,7 +109,7 @@ void Scheduler::runSegment(const Graph &G, const Event &E) {
   }
   const RecordRef LogBegin = Run.Recent;
   Self.Segments.push_back(
-      {E.Serial, NextSequence++, E.Index, LogBegin, nullptr, StackBegin, StackBegin, {}});
+      {Serial, NextSequence++, Index, LogBegin, nullptr, StackBegin, StackBegin, {}});
 
   __unfence_caller = Run.State.Caller;
   InFiber = true;
@@ -113,7 +118,7 @@ void Scheduler::runSegment(const Graph &G, const Event &E) {
   Run.State.Caller = __unfence_caller;
   Self.Segments.back().Stopped = Stopped;
   Self.Segments.back().State = Run.State;
-  for (RecordRef Ref = LogBegin; Ref < Log.endOf(E.Thread); ++Ref)
+  for (RecordRef Ref = LogBegin; Ref < Log.endOf(T); ++Ref)
     if (Record &R = Log[Ref]; R.Kind == AccessKind::Write) R.Changed = Log.differs(R, R.Mask);
 }
 
@@ -123,6 +128,27 @@ void Scheduler::resume(Graph &G, EventId Latest) {
     if (!replay(G, Changed, Latest)) return;
   }
   runSegment(G, G[Latest]);
+}
+
+void Scheduler::step(ThreadId T, const Performed &Step) {
+  Run.Long = &Step;
+  runThread(T, Step.Index, 0);
+  std::vector<Segment> &Own = Run.All[indexOf(T)].Segments;
+  const size_t Kept = Step.Commits ? 0 : 1;
+  Segment Latest = Own.back();
+  if (!Step.Commits) Latest.LogBegin = Own[1].LogBegin;
+  Latest.StackBegin = Latest.StackEnd = Step.Commits ? 0 : Own[0].StackEnd;
+  Own.resize(Kept + 1);
+  Own[Kept] = Latest;
+}
+
+void Scheduler::takeBack(ThreadId T) {
+  std::vector<Segment> &Own = Run.All[indexOf(T)].Segments;
+  if (Own.size() < 2) return;
+  Log.rewind(T, Own.back().LogBegin);
+  Own.pop_back();
+  // The state of the thread that ran last is read from `Threads::State`.
+  if (T == Run.Id) Run.State = Own.back().State;
 }
 
 ActionKind Scheduler::runAside(Fault &Why) {

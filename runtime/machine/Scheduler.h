@@ -25,6 +25,11 @@ public:
   /// and undoes it. `Why` is its fault, if it halts.
   ActionKind runAside(Fault &Why);
 
+  /// As in `Stepper`. A thread keeps only the segment after its last step that commits, and one for
+  /// all that it has run since.
+  void step(ThreadId T, const Performed &Step);
+  void takeBack(ThreadId T);
+
   /// Whether the checked program's code is what is running.
   [[nodiscard]] bool isInFiber() const { return InFiber; }
 
@@ -32,6 +37,7 @@ private:
   void rewind(const Graph *G, uint32_t Changed);
   bool replay(const Graph &G, uint32_t Changed, EventId Except);
   void runSegment(const Graph &G, const Event &E);
+  void runThread(ThreadId T, uint32_t Index, uint64_t Serial);
   Continuation prepareStack(Thread &Self);
 
   const AddressSpace &Space;

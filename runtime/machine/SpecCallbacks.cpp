@@ -29,7 +29,7 @@ static Fault blame(const std::string &What, ActionKind End, const Fault &Why) {
 
 static std::variant<LastCall, Fault> runModel(Machine &M, const detail::spec_declaration &Spec,
                                               std::span<const detail::model_op> Ops,
-                                              const Client &Calls) {
+                                              const Client &Earlier, const Client &Calls) {
   LastCall Last;
   size_t NumStarted = 0;
   Fault Why;
@@ -37,6 +37,11 @@ static std::variant<LastCall, Fault> runModel(Machine &M, const detail::spec_dec
       [&] {
         detail::closure Function = Spec.function;
         void *Model = Spec.make_model(&Function);
+        // These happen before all the others, so they need no place in a set of calls.
+        for (const PlannedCall &Call : Earlier) {
+          Function = Ops[Call.Op].function;
+          Ops[Call.Op].invoke(&Function, Model, Call.Argument, 0);
+        }
         for (const PlannedCall &Call : Calls) {
           const detail::model_op &Op = Ops[Call.Op];
           Function = Op.function;
@@ -85,8 +90,8 @@ void bindCallbacks(Machine &M, const detail::declaration &Declared, LibraryInfo 
       Ops.insert(Ops.begin(), *Op);
     for (const detail::model_op &Op : Ops)
       Library.ModelOps.push_back({Op.name, Op.takes_value, ResultType(Op.returns), ""});
-    Library.RunModel = [&M, Spec, Ops](const Client &Calls) {
-      return runModel(M, Spec, Ops, Calls);
+    Library.RunModel = [&M, Spec, Ops](const Client &Earlier, const Client &Calls) {
+      return runModel(M, Spec, Ops, Earlier, Calls);
     };
   }
   if (!Spec.judge) return;

@@ -28,23 +28,28 @@ enum class AccessKind : uint8_t {
   Sync,
 };
 
+/// The epoch of what happens before every event: the calls that led to a window.
+constexpr int32_t BeforeAll = -1;
+
 /// An access to some bytes of one word.
 struct Record {
   /// Of `Write` and `Sync`: the word as it was. Of atomics: the `LocationId`.
   uint64_t Data;
-  /// Ascends in the order of running.
-  uint64_t Sequence : 63;
+  ByteMask Mask : 8;
+  AccessKind Kind : 3;
   /// Of `Write`: the bytes had another value when the thread next stopped.
   uint64_t Changed : 1;
+  /// Ascends in the order of running.
+  uint64_t Sequence : 52;
   WordId Word;
   /// The previous record in the same list of the same word.
   RecordRef Next;
   PointId Point;
-  /// As in `PlainAccess`.
-  uint16_t Epoch;
-  ByteMask Mask;
-  AccessKind Kind;
+  /// As in `PlainAccess`, or `BeforeAll`.
+  int32_t Epoch;
 };
+
+static_assert(sizeof(Record) == 32);
 
 /// The records of one word, newest first.
 struct Cell {
@@ -92,11 +97,11 @@ public:
   [[nodiscard]] Record &operator[](RecordRef Ref) const { return Records.as<Record>()[Ref]; }
   [[nodiscard]] Cell &cell(WordId Word) const { return Cells.as<Cell>()[Word]; }
 
-  void push(ThreadId T, AccessKind Kind, WordId Word, ByteMask Mask, uint16_t Epoch, PointId Point,
+  void push(ThreadId T, AccessKind Kind, WordId Word, ByteMask Mask, int32_t Epoch, PointId Point,
             uint64_t Data) {
     const RecordRef Ref = Ends[indexOf(T)]++;
     const RecordRef Next = Kind == AccessKind::Sync ? 0 : std::exchange(listOf(Word, Kind), Ref);
-    (*this)[Ref] = {Data, NextSequence++, 0, Word, Next, Point, Epoch, Mask, Kind};
+    (*this)[Ref] = {Data, Mask, Kind, 0, NextSequence++, Word, Next, Point, Epoch};
   }
 
   /// Undoes a thread's records from `NewEnd` on.
@@ -106,9 +111,7 @@ public:
       if (R.Kind == AccessKind::Write || R.Kind == AccessKind::Sync)
         storeBytes(Space.addressOf(R.Word), R.Mask, R.Data);
       if (R.Kind == AccessKind::Sync) continue;
-      RecordRef *Link = &listOf(R.Word, R.Kind);
-      while (*Link != Ref) Link = &(*this)[*Link].Next;
-      *Link = R.Next;
+      linkTo(Ref) = R.Next;
     }
   }
 
@@ -117,7 +120,16 @@ public:
     return ((loadWord(Space.addressOf(Write.Word)) ^ Write.Data) & expand(Mask)) != 0;
   }
 
+  [[nodiscard]] uint64_t numPushed() const { return NextSequence; }
+
 private:
+  friend class ForwardLog;
+
+  [[nodiscard]] RecordRef &linkTo(RecordRef Ref) const {
+    RecordRef *Link = &listOf((*this)[Ref].Word, (*this)[Ref].Kind);
+    while (*Link != Ref) Link = &(*this)[*Link].Next;
+    return *Link;
+  }
   [[nodiscard]] RecordRef &listOf(WordId Word, AccessKind Kind) const {
     Cell &C = cell(Word);
     return Kind <= AccessKind::Free ? C.Writes : Kind == AccessKind::Read ? C.Reads : C.Atomics;

@@ -3,6 +3,7 @@
 #define UNFENCE_RUNTIME_STATE_THREAD_H
 
 #include "checker/graph/Program.h"
+#include "checker/verify/Stepper.h"
 #include "runtime/state/AccessLog.h"
 #include "runtime/state/Fiber.h"
 
@@ -40,7 +41,7 @@ struct HeapBlock {
   uintptr_t Address;
   uint64_t Size;
   PointId Origin;
-  uint16_t Epoch;
+  int32_t Epoch;
 };
 
 /// What a thread ran between one event and its next action.
@@ -57,6 +58,8 @@ struct Segment {
 
 struct Thread {
   std::unique_ptr<FiberStack> Stack;
+  /// What it starts from in a window. Otherwise all zero, and it starts with an empty arena.
+  ThreadState Settled;
   std::vector<Segment> Segments;
   std::vector<char> SavedStacks;
   /// In ascending address. Freed blocks stay.
@@ -79,8 +82,10 @@ struct Threads {
   const Graph *G = nullptr;
   /// The event that the thread was resumed after.
   const Event *Latest = nullptr;
+  /// In a long run, which has no graph, the step that it was resumed after. Otherwise null.
+  const Performed *Long = nullptr;
   /// As in `PlainAccess`.
-  uint16_t Epoch = 0;
+  int32_t Epoch = 0;
   /// Records from here on are of this segment, and of this iteration of the innermost loop.
   RecordRef Recent = 0;
   /// Loop iterations in this segment.
@@ -91,18 +96,23 @@ struct Threads {
   Fault Why;
 
   [[nodiscard]] const ThreadState &stateOf(ThreadId T) const {
-    static constexpr ThreadState NotStarted;
     const std::vector<Segment> &Own = All[indexOf(T)].Segments;
-    return T == Id ? State : Own.empty() ? NotStarted : Own.back().State;
+    return T == Id ? State : Own.empty() ? All[indexOf(T)].Settled : Own.back().State;
   }
-  [[nodiscard]] bool happenedBefore(ThreadId T, uint32_t AtEpoch) const {
-    return T == Id || Latest->HappensBefore.contains(T, AtEpoch);
+  [[nodiscard]] bool happenedBefore(ThreadId T, int32_t AtEpoch) const {
+    return T == Id ||
+           AtEpoch < static_cast<int32_t>(Long ? Long->View[indexOf(T)] : Latest->HappensBefore[T]);
   }
 
   /// Hands `Next` to the scheduler. Returns if and when the action has become an event.
   void yield() {
     const Continuation From = boost::context::detail::jump_fcontext(Scheduler, nullptr).fctx;
     Scheduler = From;
+  }
+  /// Ends an idle iteration. Returns only in a long run, to make another.
+  void spin() {
+    Next.Kind = ActionKind::Spin;
+    yield();
   }
   [[noreturn]] void stop(ActionKind Kind) {
     if (Kind == ActionKind::Halt && Why.What == Fault::Kind::Violation &&

@@ -53,7 +53,8 @@ std::variant<CheckResult, UsageError> replayOne(const TraceFile &Saved,
   if (const auto *Error = std::get_if<UsageError>(&Ran)) return *Error;
   CheckResult Check = std::move(std::get<SearchResult>(Ran).Checks.at(0));
   if (Check.Failure) {
-    if (!std::ranges::equal(Check.Failure->Calls, Execution.Ops, {}, &ClientCall::Op))
+    if (!Moves.LongRun &&
+        !std::ranges::equal(Check.Failure->Calls, Execution.Ops, {}, &ClientCall::Op))
       return UsageError{"check '" + Check.Name + "' no longer has the ops that were recorded"};
     Check.Executions = 1;
   }

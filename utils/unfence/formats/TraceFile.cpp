@@ -15,7 +15,8 @@ namespace json = llvm::json;
 namespace {
 
 constexpr llvm::StringLiteral FormatName = "unfence-trace";
-constexpr int64_t FormatVersion = 1;
+/// Version 2 added long runs and windows. A file without either is written as version 1.
+constexpr int64_t FormatVersion = 2;
 /// LLVM's parser recurses once for each level.
 constexpr int MaxDepth = 32;
 
@@ -50,6 +51,45 @@ void writeMove(JsonWriter &Out, const Move &Step) {
   if (Step.Spurious) Out.attribute("spurious", true);
 }
 
+/// On one line, since there may be millions.
+template <typename Range, typename Fn>
+void writeNumbers(JsonWriter &Out, llvm::StringRef Key, const Range &Items, Fn NumbersOf) {
+  std::string Text;
+  for (const auto &Item : Items)
+    for (const int64_t Number : NumbersOf(Item))
+      (Text += Text.empty() ? "" : ",") += std::to_string(Number);
+  Out.attributeBegin(Key);
+  Out.rawValue("[" + Text + "]");
+  Out.attributeEnd();
+}
+
+void writeLongClient(JsonWriter &Out, const Client &Calls, unsigned NumThreads, Leniency Excused) {
+  Out.attribute("threads", NumThreads);
+  Out.attribute("small_arguments", Excused.SmallArguments);
+  Out.attribute("gets_full", Excused.GetsFull);
+  writeNumbers(Out, "calls", Calls, [](const PlannedCall &Call) {
+    return std::array<int64_t, 3>{Call.Op, indexOf(Call.Thread), Call.Argument};
+  });
+}
+
+void writeLongParts(JsonWriter &Out, const ReplayScript &Saved) {
+  if (const WindowStart *Window = Saved.Window.get())
+    Out.attributeObject("window", [&] {
+      writeLongClient(Out, Window->Calls, Window->NumThreads, Window->Excused);
+      Out.attribute("next_arguments", json::Array(Window->NextArguments));
+    });
+  if (const Schedule *Run = Saved.LongRun.get())
+    Out.attributeObject("long_run", [&] {
+      writeLongClient(Out, Run->Calls, Run->NumThreads, Run->Excused);
+      writeNumbers(Out, "turns", Run->Turns, [](const auto &Turn) {
+        return std::array<int64_t, 2>{indexOf(Turn.first), Turn.second};
+      });
+      writeNumbers(Out, "decisions", Run->Decisions, [](const auto &Made) {
+        return std::array<int64_t, 2>{Made.first, Made.second};
+      });
+    });
+}
+
 void writeExecution(JsonWriter &Out, const Report &Found, const ShownExecution &Shown) {
   const ReplayScript &Saved = *Shown.Failure->Replay;
   const std::vector<SiteInfo> &Sites = Found.Program.Sites;
@@ -80,6 +120,8 @@ void writeExecution(JsonWriter &Out, const Report &Found, const ShownExecution &
                        .rtrim());
   });
   Out.attribute("hints", json::Array(Saved.Strategy));
+  if (Saved.Window || Saved.LongRun) Out.texts("ops", Saved.OpNames);
+  writeLongParts(Out, Saved);
 }
 
 /// A place in the document. A value that is missing or out of range reads as empty, and the first
@@ -104,6 +146,21 @@ public:
     for (size_t I = 0; Array && I < Array->size(); ++I)
       Items.emplace_back(&(*Array)[I], Path + "[" + std::to_string(I) + "]", Fault);
     return Items;
+  }
+
+  /// An array of groups of numbers, each from 0 to its entry in `Most`.
+  template <size_t N>
+  std::vector<std::array<int64_t, N>> groups(const std::array<int64_t, N> &Most) const {
+    const json::Array *Array = Node ? Node->getAsArray() : nullptr;
+    std::vector<std::array<int64_t, N>> Groups(Array ? Array->size() / N : 0);
+    bool Fits = Array && Array->size() % N == 0;
+    for (size_t I = 0; Fits && I < Array->size(); ++I) {
+      const int64_t Number = Groups[I / N][I % N] = (*Array)[I].getAsInteger().value_or(-1);
+      Fits = Number >= 0 && Number <= Most[I % N];
+    }
+    if (Fits) return Groups;
+    reject("an array of groups of " + std::to_string(N) + " numbers in their ranges");
+    return {};
   }
 
   std::string text() const {
@@ -158,6 +215,36 @@ ThreadId readThread(const Field &Item) {
   return ThreadId(Item["thread"].number(0, MaxThreads - 1));
 }
 
+/// Fills in what a window and a schedule have in common.
+template <typename T> std::shared_ptr<T> readLongClient(const Field &Entry) {
+  auto Result = std::make_shared<T>();
+  Result->NumThreads = Entry["threads"].number(1, MaxThreads - 1);
+  Result->Excused = {Entry["small_arguments"].flag(), Entry["gets_full"].flag()};
+  for (const auto &[Op, Thread, Argument] :
+       Entry["calls"].groups<3>({UINT32_MAX, MaxThreads - 1, INT32_MAX}))
+    Result->Calls.push_back(
+        {static_cast<unsigned>(Op), static_cast<int>(Argument), ThreadId(Thread)});
+  return Result;
+}
+
+void readLongParts(const Field &Entry, ReplayScript &Saved) {
+  if (const Field Part = Entry["window"]; Part.exists()) {
+    const auto Window = readLongClient<WindowStart>(Part);
+    for (const auto &[Argument] : Part["next_arguments"].groups<1>({INT32_MAX}))
+      Window->NextArguments.push_back(static_cast<int>(Argument));
+    Saved.Window = Window;
+  }
+  if (const Field Part = Entry["long_run"]; Part.exists()) {
+    const auto Run = readLongClient<Schedule>(Part);
+    for (const auto &[Thread, Count] : Part["turns"].groups<2>({MaxThreads - 1, UINT32_MAX}))
+      Run->Turns.emplace_back(ThreadId(Thread), Count);
+    for (const auto &[Number, Decision] : Part["decisions"].groups<2>({UINT32_MAX, UINT16_MAX}))
+      Run->Decisions.emplace_back(Number, Decision);
+    Saved.LongRun = Run;
+  }
+  if (Saved.Window || Saved.LongRun) Saved.OpNames = Entry["ops"].texts();
+}
+
 RecordedExecution readExecution(const Field &Entry, int64_t NumSites) {
   RecordedExecution Result;
   ReplayScript &Saved = Result.Moves;
@@ -187,6 +274,7 @@ RecordedExecution readExecution(const Field &Entry, int64_t NumSites) {
     Saved.Moves.push_back(Step);
   }
   for (const Field &Item : Entry["hints"].items()) Saved.Strategy.push_back(Item.number());
+  readLongParts(Entry, Saved);
   return Result;
 }
 
@@ -233,10 +321,15 @@ bool nestsTooDeeply(std::string_view Text) {
 } // namespace
 
 std::string renderTraceFile(const Report &Found, const CompileRequest &Request) {
+  std::vector<ShownExecution> All = Found.shownExecutions();
+  std::erase_if(All, [](const ShownExecution &Shown) { return !Shown.Failure->Replay; });
+  const bool HasLongParts = std::ranges::any_of(All, [](const ShownExecution &Shown) {
+    return Shown.Failure->Replay->Window || Shown.Failure->Replay->LongRun;
+  });
   return jsonDocument([&](JsonWriter &Out) {
     std::error_code Ignored;
     Out.text("format", FormatName);
-    Out.attribute("version", FormatVersion);
+    Out.attribute("version", HasLongParts ? FormatVersion : 1);
     Out.text("tool", toolVersion());
     Out.text("directory", std::filesystem::current_path(Ignored).string());
     Out.objects("inputs", Request.Inputs, [&](const InputFile &Input) {
@@ -257,8 +350,6 @@ std::string renderTraceFile(const Report &Found, const CompileRequest &Request) 
       for (const SiteInfo &Site : Found.Program.Sites)
         Out.value(std::string(nameOf(Site.Rules.Op)));
     });
-    std::vector<ShownExecution> All = Found.shownExecutions();
-    std::erase_if(All, [](const ShownExecution &Shown) { return !Shown.Failure->Replay; });
     Out.objects("executions", All,
                 [&](const ShownExecution &Shown) { writeExecution(Out, Found, Shown); });
     Out.objects("files", Found.Program.FileHashes, [&](const auto &File) {

@@ -1,18 +1,17 @@
 // Judges a saved execution again. Stronger orders only add happens-before and seq_cst edges, and
 // change no value, so nothing needs to be run.
-#include "checker/verify/Counterexample.h"
+#include "checker/verify/GraphCounterexample.h"
 
 #include "checker/base/Invariant.h"
 #include "checker/refinement/AllowedResults.h"
 #include "checker/verify/Trace.h"
 
-#include <algorithm>
-
 namespace unfence {
 
-Counterexample::Counterexample(CheckContext Context, Client Calls, const Graph &G, EventId Latest,
-                               const Fault &Why, std::vector<MemoryObject> Objects)
-    : Context(std::move(Context)), Calls(std::move(Calls)), G(G), Why(Why),
+GraphCounterexample::GraphCounterexample(CheckContext Context, Client Calls, const Graph &G,
+                                         EventId Latest, const Fault &Why,
+                                         std::vector<MemoryObject> Objects)
+    : Counterexample(std::move(Context), Why), Calls(std::move(Calls)), G(G),
       Objects(std::move(Objects)) {
   VectorClock Needed = G[Latest].Prefix;
   if (Why.Earlier) {
@@ -26,9 +25,9 @@ Counterexample::Counterexample(CheckContext Context, Client Calls, const Graph &
   this->G.truncate(Needed);
 }
 
-Counterexample::Counterexample(CheckContext Context, Client Calls, const Graph &G, Ending How,
-                               std::vector<MemoryObject> Objects)
-    : Context(std::move(Context)), Calls(std::move(Calls)), G(G), How(How),
+GraphCounterexample::GraphCounterexample(CheckContext Context, Client Calls, const Graph &G,
+                                         Ending How, std::vector<MemoryObject> Objects)
+    : Counterexample(std::move(Context), std::nullopt), Calls(std::move(Calls)), G(G), How(How),
       Objects(std::move(Objects)) {
   // A thread that was only cut short might have ended the hang.
   for (unsigned I = 0; I < G.numThreads(); ++I) {
@@ -44,7 +43,7 @@ Counterexample::Counterexample(CheckContext Context, Client Calls, const Graph &
   }
 }
 
-bool Counterexample::refutes(const Assignment &Orders) {
+bool GraphCounterexample::refutes(const Assignment &Orders) {
   G.reorder(Orders);
   if (!isConsistent(G)) return false;
   if (!Why) {
@@ -56,12 +55,14 @@ bool Counterexample::refutes(const Assignment &Orders) {
               .HappensBefore.contains(Why->Earlier->Thread, Why->Earlier->Epoch);
 }
 
-ViolationTrace Counterexample::describe(const Assignment &Orders) {
+ViolationTrace GraphCounterexample::describe(const Assignment &Orders) {
   require(refutes(Orders), "a counterexample does not refute the orders that it is shown under");
   ViolationTrace Result = traceOf(G, Calls, Context.Ops, Why, Found ? Found->Pair : std::nullopt);
   if (!Why || !Why->SpansExecutions)
-    Result.Replay = std::make_shared<ReplayScript>(ReplayScript{
-        Origin.Check, Context.MemoryModel, Orders, Calls, movesOf(G), Origin.Strategy});
+    Result.Replay = std::make_shared<ReplayScript>(
+        ReplayScript{Context.Name, Context.MemoryModel, Orders, Calls, movesOf(G), Strategy,
+                     Context.Window, nullptr, Context.opNames()});
+  if (Context.Window) Result.EarlierCalls = countCalls(Context.Window->Calls, Context.Ops);
   if (Why) {
     Result.Kind = Why->Violated;
     Result.Message = Why->Message;
@@ -87,15 +88,7 @@ ViolationTrace Counterexample::describe(const Assignment &Orders) {
   if (!Why && Found && Found->What != Rejection::Kind::NewHazard && Context.Specification)
     Result.Allowed = allowedResultsOf(*Context.Specification, G, Calls, Context.Ops, Found->Order);
 
-  const auto IsMentioned = [&](const MemoryObject &Object) {
-    const auto Inside = [&](Value Address) {
-      return Address >= Object.Address && Address <= Object.Address + Object.Size;
-    };
-    return std::ranges::any_of(Result.Trace, [&](const TraceStep &Step) {
-      return Inside(Step.Address) || Inside(Step.Read) || Inside(Step.Written);
-    });
-  };
-  std::ranges::copy_if(Objects, std::back_inserter(Result.Objects), IsMentioned);
+  keepMentioned(Objects, Result);
   return Result;
 }
 

@@ -1,0 +1,23 @@
+// Tests one assignment of orders on a library check with long runs and windows.
+#ifndef UNFENCE_CHECKER_LONGRUNS_CAMPAIGN_H
+#define UNFENCE_CHECKER_LONGRUNS_CAMPAIGN_H
+
+#include "checker/longruns/ClientLimits.h"
+
+namespace unfence {
+
+struct LongRound : Round {
+  /// These count only if it passed.
+  LongRunEvidence Evidence;
+  /// What the runs did not reach, and the orders that must stay for its sake.
+  std::vector<UncheckedCode> Unreached;
+};
+
+/// `Explored` is what exhaustive exploration has covered. The result depends on nothing but the
+/// arguments and the program.
+[[nodiscard]] LongRound runCampaign(Verifier &Runner, const Assignment &Orders,
+                                    const Coverage &Explored, ClientLimits &Limit);
+
+} // namespace unfence
+
+#endif

@@ -1,0 +1,46 @@
+// A seeded client of a long run: which calls it makes, and which thread steps when.
+#ifndef UNFENCE_CHECKER_LONGRUNS_RANDOMCLIENT_H
+#define UNFENCE_CHECKER_LONGRUNS_RANDOMCLIENT_H
+
+#include "checker/longruns/LongRun.h"
+
+namespace unfence {
+
+struct RunPlan {
+  enum class Mix : uint8_t {
+    Fill,   ///< Only ops that add an item.
+    Solo,   ///< Only `SoloOp`.
+    Level,  ///< A few items in the object at a time, which goes round a ring soonest.
+    Phases, ///< Fill, level, drain, level.
+    Waves,  ///< The same, in phases of any length.
+  };
+  enum class Timing : uint8_t {
+    Serial,      ///< A call runs until it returns or waits.
+    Interleaved, ///< Time slices from one step to thousands.
+    Weak,        ///< Also stale reads, spurious failures and choices.
+  };
+  Mix Calls = Mix::Level;
+  Timing Steps = Timing::Serial;
+  unsigned SoloOp = 0;
+  uint64_t Seed = 0;
+  uint32_t NumCalls = 0;
+  /// No call starts once `LongRun::effort` is beyond this.
+  uint64_t MaxEffort = 0;
+  /// The most items to put in the object.
+  std::optional<int64_t> MaxLevel{};
+};
+
+/// The names that `on_thread` gives. A long run has one thread for each, from 1, and then the rest.
+[[nodiscard]] std::vector<std::string> threadNames(const std::vector<OpInfo> &Ops);
+/// From 2 to 8, unless `on_thread` says otherwise.
+[[nodiscard]] unsigned numThreadsFor(const CheckContext &Context, const RunPlan &Plan);
+
+/// The largest argument under `Leniency::SmallArguments`. Exhaustive exploration passes as much.
+constexpr int MaxSmallArgument = 8;
+
+/// Makes the calls, takes out what is left in the object, and ends the threads.
+void runRandomClient(LongRun &Run, const CheckContext &Context, const RunPlan &Plan);
+
+} // namespace unfence
+
+#endif

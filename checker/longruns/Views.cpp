@@ -1,0 +1,139 @@
+// Keeps a vector clock for each thread and for each recent write.
+#include "checker/longruns/Views.h"
+
+#include <algorithm>
+
+namespace unfence {
+
+MemoryOrder orderOf(const Step &Taken, const Assignment &Orders, const ModelRules &Rules) {
+  MemoryOrder Order = Taken.Order.under(Orders);
+  if (Taken.reads()) Order = strongerOf(Order, Rules.LeastRead);
+  return Taken.writes() ? strongerOf(Order, Rules.LeastWrite) : Order;
+}
+
+void Views::View::join(const View &Other) {
+  const View Copy = Other; // Rules out aliasing, so that the loop is vectorised.
+  for (unsigned I = 0; I < MaxLongRunThreads; ++I) Counts[I] = std::max(Counts[I], Copy.Counts[I]);
+  NumFences = std::max(NumFences, Copy.NumFences);
+}
+
+bool Views::Write::isSeenIn(const Counters &Counts) const {
+  bool Seen = false;
+  for (unsigned I = 0; I < MaxLongRunThreads; ++I) Seen |= FirstSeen[I] < Counts[I];
+  return Seen;
+}
+
+Views::Views(Assignment Orders, const ModelRules &Rules, unsigned NumClientThreads)
+    : Orders(std::move(Orders)), Rules(Rules) {
+  Calls.NumThreads = NumClientThreads + 1;
+}
+
+/// Passing over a write breaks coherence if it, or a read of it, happens before. And every edge of
+/// RC11's psc follows the order of the steps, except those through a write that is passed over:
+/// from the read, if it is seq_cst, or a seq_cst fence before it, to that write, if it is seq_cst,
+/// or a seq_cst fence after it. So psc has no cycle if none of those leads back.
+unsigned Views::maxStaleness(ThreadId T, LocationId L, OrderRef Order) const {
+  // A model with an axiom of its own is known to allow only the interleavings.
+  if (indexOf(L) >= Latest.size() || Rules.Allows) return 0;
+  const std::vector<Write> &Writes = Latest[indexOf(L)];
+  const View &Own = Threads[indexOf(T)].Now;
+  const bool IsSeqCst = strongerOf(Order.under(Orders), Rules.LeastRead) == MemoryOrder::SeqCst;
+  const SeqCstFence &Fence = IsSeqCst ? Fences.back() : Fences[Own.NumFences];
+  unsigned Staleness = 0;
+  for (; Staleness + 1 < Writes.size(); ++Staleness) {
+    const Write &Newer = Writes[Writes.size() - 1 - Staleness];
+    if (Newer.isSeenIn(Own.Counts) || Newer.isSeenIn(Fence.Before) ||
+        (Newer.IsSeqCst && (IsSeqCst || Newer.Number < Fence.Number)))
+      break;
+  }
+  return Staleness;
+}
+
+uint32_t Views::writeAt(LocationId L, unsigned Staleness) const {
+  if (indexOf(L) >= Latest.size() || Latest[indexOf(L)].empty()) return NoStep;
+  return Latest[indexOf(L)].rbegin()[Staleness].Number;
+}
+
+std::vector<Views::Write> &Views::writesTo(LocationId L) {
+  if (indexOf(L) >= Latest.size()) Latest.resize(indexOf(L) + 1);
+  std::vector<Write> &Writes = Latest[indexOf(L)];
+  if (Writes.empty()) Writes.emplace_back().FirstSeen.fill(NoStep);
+  return Writes;
+}
+
+void Views::addAccess(const Step &Access, ThreadViews &Own) {
+  std::vector<Write> &Writes = writesTo(Access.Location);
+  const MemoryOrder Order = orderOf(Access, Orders, Rules);
+  const unsigned T = indexOf(Access.Thread);
+  const uint32_t Index = Own.Now.Counts[T] - 1;
+  if (Access.reads()) {
+    Write &Source = *std::ranges::find(Writes, Access.Source, &Write::Number);
+    Source.FirstSeen[T] = std::min(Source.FirstSeen[T], Index);
+    (acquires(Order) ? Own.Now : Own.Acquirable).join(Source.Released);
+  }
+  if (!Access.writes()) return;
+
+  Write Made{releases(Order) ? Own.Now
+             : Access.Inert  ? View()
+                             : Own.Fenced,
+             {},
+             NumSteps,
+             Order == MemoryOrder::SeqCst};
+  // Only a read-modify-write continues a release sequence (C++20).
+  if (Access.reads()) Made.Released.join(Writes.back().Released);
+  Made.FirstSeen.fill(NoStep);
+  Made.FirstSeen[T] = Index;
+  if (Writes.size() == Depth) Writes.erase(Writes.begin());
+  Writes.push_back(Made);
+}
+
+void Views::addFence(MemoryOrder Order, ThreadViews &Own) {
+  if (acquires(Order)) Own.Now.join(Own.Acquirable);
+  if (Order == MemoryOrder::SeqCst) {
+    View All{Fences.back().Before};
+    All.join(Own.Now);
+    Own.Now.NumFences = Fences.size();
+    Fences.push_back({NumSteps, All.Counts});
+  }
+  if (releases(Order)) Own.Fenced = Own.Now;
+}
+
+void Views::addCall(const Timeline &Run, const Step &Next, ThreadViews &Own) {
+  const uint32_t Index = numSteps(Next.Thread) - 1;
+  const std::span Seen = std::span(Own.Now.Counts).first(Calls.NumThreads);
+  if (Next.What == Step::Kind::Call) {
+    Own.Call = Calls.Calls.size();
+    Calls.Calls.push_back(
+        {Run.Calls[Own.Call], {}, Index, 0, NumSteps, 0, Next.Decision == Step::AfterAll});
+    Calls.StartViews.insert(Calls.StartViews.end(), Seen.begin(), Seen.end());
+    Calls.ReturnViews.resize(Calls.StartViews.size());
+    return;
+  }
+  LongCall &Made = Calls.Calls[Own.Call];
+  Made.Result = {Returned::Kind(Next.Source), static_cast<int64_t>(Next.Low)};
+  Made.ReturnIndex = Index;
+  Made.ReturnStep = NumSteps;
+  std::ranges::copy(Seen, &Calls.ReturnViews[size_t{Own.Call} * Calls.NumThreads]);
+}
+
+bool Views::add(const Timeline &Run, const Step &Next) {
+  if (Next.reads() && Next.Decision != 0 && Next.Decision != Step::Spurious &&
+      Next.Decision > maxStaleness(Next.Thread, Next.Location, Next.Order))
+    return false;
+  ThreadViews &Own = Threads[indexOf(Next.Thread)];
+  ++Own.Now.Counts[indexOf(Next.Thread)];
+  if (Next.reads() || Next.writes())
+    addAccess(Next, Own);
+  else if (Next.What == Step::Kind::Fence)
+    addFence(Next.Order.under(Orders), Own);
+  else if (Next.What == Step::Kind::Spawn)
+    Threads[Next.Source].Now = Own.Now;
+  else if (Next.What == Step::Kind::Join)
+    Own.Now.join(Threads[Next.Source].Now);
+  else if (Next.What == Step::Kind::Call || Next.What == Step::Kind::Return)
+    addCall(Run, Next, Own);
+  ++NumSteps;
+  return true;
+}
+
+} // namespace unfence

@@ -1,0 +1,91 @@
+// The memory model of a long run: happens-before, and the writes that a read may see.
+//
+// It takes the steps of a timeline in order, at a cost that does not grow with their number. It
+// allows only executions that RC11 allows, and not all of them: a read sees one of the last few
+// writes, and the order of seq_cst events is the order of the steps.
+#ifndef UNFENCE_CHECKER_LONGRUNS_VIEWS_H
+#define UNFENCE_CHECKER_LONGRUNS_VIEWS_H
+
+#include "checker/graph/ModelRules.h"
+#include "checker/longruns/Timeline.h"
+#include "checker/verify/Stepper.h"
+
+#include <array>
+
+namespace unfence {
+
+class Views {
+public:
+  /// How many writes to each location are remembered.
+  static constexpr unsigned Depth = 4;
+
+  Views(Assignment Orders, const ModelRules &Rules, unsigned NumClientThreads);
+
+  /// How many of the latest writes the thread may pass over with a read of this order.
+  [[nodiscard]] unsigned maxStaleness(ThreadId T, LocationId L, OrderRef Order) const;
+  /// The write that so many newer ones follow.
+  [[nodiscard]] uint32_t writeAt(LocationId L, unsigned Staleness) const;
+
+  /// Takes the next step of the timeline. Returns false if these orders do not allow it.
+  [[nodiscard]] bool add(const Timeline &Run, const Step &Next);
+
+  /// As `Performed::View`, for the thread's latest step.
+  [[nodiscard]] const uint32_t *viewOf(ThreadId T) const {
+    return Threads[indexOf(T)].Now.Counts.data();
+  }
+  [[nodiscard]] uint32_t numSteps(ThreadId T) const { return viewOf(T)[indexOf(T)]; }
+  [[nodiscard]] const LongHistory &history() const { return Calls; }
+  [[nodiscard]] LongHistory &history() { return Calls; }
+
+private:
+  using Counters = std::array<uint32_t, MaxLongRunThreads>;
+  struct View {
+    /// How many steps of each thread it holds.
+    Counters Counts{};
+    /// How many seq_cst fences there had been at the latest one that it holds.
+    uint32_t NumFences = 0;
+    void join(const View &Other);
+  };
+  struct Write {
+    /// What an acquire that reads it synchronises with.
+    View Released;
+    /// For each thread, the number of its first step that wrote or read it.
+    Counters FirstSeen;
+    uint32_t Number = NoStep;
+    bool IsSeqCst = false;
+    [[nodiscard]] bool isSeenIn(const Counters &Counts) const;
+  };
+  struct ThreadViews {
+    /// What happens before it; what an acquire fence would add; its latest release fence.
+    View Now, Acquirable, Fenced;
+    uint32_t Call = 0;
+  };
+  struct SeqCstFence {
+    uint32_t Number = 0;
+    /// All that happens before it or an earlier one.
+    Counters Before{};
+  };
+
+  std::vector<Write> &writesTo(LocationId L);
+  void addAccess(const Step &Access, ThreadViews &Own);
+  void addFence(MemoryOrder Order, ThreadViews &Own);
+  void addCall(const Timeline &Run, const Step &Next, ThreadViews &Own);
+
+  Assignment Orders;
+  ModelRules Rules;
+  uint32_t NumSteps = 0;
+  std::array<ThreadViews, MaxLongRunThreads> Threads{};
+  /// For each location, oldest first. The initial value counts as a write.
+  std::vector<std::vector<Write>> Latest;
+  /// The first stands for none.
+  std::deque<SeqCstFence> Fences{1};
+  LongHistory Calls;
+};
+
+/// The order that a step has under an assignment and a model.
+[[nodiscard]] MemoryOrder orderOf(const Step &Taken, const Assignment &Orders,
+                                  const ModelRules &Rules);
+
+} // namespace unfence
+
+#endif
