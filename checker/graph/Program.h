@@ -38,8 +38,12 @@ struct Fault {
   std::optional<PlainAccess> Access, Earlier;
   /// Whether all is well if `Earlier` happens before `Access`.
   bool IsRace = false;
+  /// Of `Unsupported`: a model has no room for more, which to a long run is a limit like any other.
+  bool IsOverSize = false;
   /// Only a comparison with other executions shows it, so it cannot be repeated alone.
   bool SpansExecutions = false;
+
+  [[nodiscard]] bool isAboutSize() const { return What == Kind::Limit || IsOverSize; }
 };
 
 class Program {

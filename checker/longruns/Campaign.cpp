@@ -111,7 +111,7 @@ private:
       if (Run.polled().Outcome != Round::Status::Passed) return end(Run.polled());
       Again = Run.fault() && Run.fault()->What == Fault::Kind::Restart;
       if (Again) continue;
-      if (Run.fault() && Run.fault()->What == Fault::Kind::Limit)
+      if (Run.fault() && Run.fault()->isAboutSize())
         return stopAtLimit(*Run.fault(), Plan.NumCalls);
       Failure = LongCounterexample::from(Run, Runner, Orders);
       if (!Failure) Found = record(Run, Plan);

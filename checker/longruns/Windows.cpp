@@ -53,7 +53,7 @@ public:
       return true;
     }
     if (const Counterexample *Failure = Tried.Failure.get();
-        Failure && Failure->fault() && Failure->fault()->What == Fault::Kind::Limit) {
+        Failure && Failure->fault() && Failure->fault()->isAboutSize()) {
       Result.Skipped = Failure->fault()->Message;
       return true;
     }

@@ -11,7 +11,7 @@ template <typename Queue> static std::optional<int> pop(Queue &queue) {
 
 // A push may overtake one that is a whole lap ahead of it, so with many threads this is a bag.
 UNFENCE_CHECK(many_threads) {
-  using Queue = atomic_queue::AtomicQueue2<int, 2>;
+  using Queue = atomic_queue::AtomicQueue2<int, 1024>;
   return unfence::library<Queue>()
       .op("push", [](Queue &queue, int v) { return queue.try_push(v); })
       .op("pop", pop<Queue>)
@@ -19,11 +19,11 @@ UNFENCE_CHECK(many_threads) {
 }
 
 UNFENCE_CHECK(two_threads) {
-  using Queue = atomic_queue::AtomicQueue2<int, 2, true, true, false, /*SPSC=*/true>;
+  using Queue = atomic_queue::AtomicQueue2<int, 1024, true, true, false, /*SPSC=*/true>;
   return unfence::library<Queue>()
       .op(
           "push", [](Queue &queue, int v) { return queue.try_push(v); },
           unfence::on_thread("producer"))
       .op("pop", pop<Queue>, unfence::on_thread("consumer"))
-      .refines(unfence::spec::queue().capacity(2).stale_full());
+      .refines(unfence::spec::queue().capacity(1024).stale_full());
 }

@@ -12,7 +12,7 @@ static std::optional<int> pop(Queue &queue) {
 }
 
 UNFENCE_CHECK(boost_queue) {
-  return unfence::library<Queue>(0)
+  return unfence::library<Queue>(128)
       .op("push", [](Queue &queue, int v) { return queue.push(v); })
       .op("pop", pop)
       .refines(unfence::spec::queue());

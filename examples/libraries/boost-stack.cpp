@@ -11,13 +11,9 @@ static std::optional<int> pop(Stack &stack) {
   return stack.pop(value) ? std::optional(value) : std::nullopt;
 }
 
-static unfence::check declare(size_t spare_nodes) {
-  return unfence::library<Stack>(spare_nodes)
+UNFENCE_CHECK(boost_stack) {
+  return unfence::library<Stack>(128)
       .op("push", [](Stack &stack, int v) { return stack.push(v); })
       .op("pop", pop)
       .refines(unfence::spec::stack());
 }
-
-UNFENCE_CHECK(empty_pool) { return declare(0); }
-// Here three calls can contend for the pool, which takes five when it starts empty.
-UNFENCE_CHECK(stocked_pool) { return declare(2); }

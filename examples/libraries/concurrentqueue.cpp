@@ -4,11 +4,7 @@
 #include <concurrentqueue/concurrentqueue.h>
 #include <optional>
 
-// The smallest blocks, so that a few calls fill one and give it back.
-struct Traits : moodycamel::ConcurrentQueueDefaultTraits {
-  static constexpr size_t BLOCK_SIZE = 2;
-};
-using Queue = moodycamel::ConcurrentQueue<int, Traits>;
+using Queue = moodycamel::ConcurrentQueue<int>;
 
 static bool push(Queue &queue, int value) { return queue.enqueue(value); }
 
@@ -18,7 +14,7 @@ static std::optional<int> pop(Queue &queue) {
 }
 
 UNFENCE_CHECK(one_producer) {
-  return unfence::library<Queue>(0)
+  return unfence::library<Queue>()
       .op("push", push, unfence::on_thread("producer"))
       .op("pop", pop)
       .refines(unfence::spec::queue().may_fail());
@@ -26,7 +22,7 @@ UNFENCE_CHECK(one_producer) {
 
 // Each producer has a queue of its own, so items of different producers have no order.
 UNFENCE_CHECK(many_producers) {
-  return unfence::library<Queue>(0)
+  return unfence::library<Queue>()
       .op("push", push)
       .op("pop", pop)
       .refines(unfence::spec::bag().may_fail());

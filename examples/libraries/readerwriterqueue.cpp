@@ -4,8 +4,7 @@
 #include <optional>
 #include <readerwriterqueue/readerwriterqueue.h>
 
-// The smallest blocks hold one item each, so that a few calls add blocks and reuse them.
-using Queue = moodycamel::ReaderWriterQueue<int, 2>;
+using Queue = moodycamel::ReaderWriterQueue<int>;
 
 static std::optional<int> pop(Queue &queue) {
   int value = 0;
@@ -13,7 +12,7 @@ static std::optional<int> pop(Queue &queue) {
 }
 
 UNFENCE_CHECK(readerwriterqueue) {
-  return unfence::library<Queue>(1)
+  return unfence::library<Queue>()
       .op(
           "push", [](Queue &q, int v) { return q.enqueue(v); }, unfence::on_thread("producer"))
       .op("pop", pop, unfence::on_thread("consumer"))

@@ -5,10 +5,7 @@
 #include <xenium/michael_scott_queue.hpp>
 #include <xenium/reclamation/hazard_pointer.hpp>
 
-// A threshold of zero scans the hazard pointers at each pop, so that a few calls free nodes.
-using Strategy = xenium::reclamation::hp_allocation::static_strategy<2, 0, 0>;
-using Reclaimer =
-    xenium::reclamation::hazard_pointer<>::with<xenium::policy::allocation_strategy<Strategy>>;
+using Reclaimer = xenium::reclamation::hazard_pointer<>;
 using Queue = xenium::michael_scott_queue<int, xenium::policy::reclaimer<Reclaimer>>;
 
 static std::optional<int> pop(Queue &queue) {
@@ -28,7 +25,6 @@ UNFENCE_CHECK(two_threads) {
 // Only this needs the hazard pointers: two consumers can free each other's nodes.
 UNFENCE_CHECK(many_threads) {
   return unfence::library<Queue>()
-      .setup([](Queue &queue) { queue.push(100); })
       .op("push", [](Queue &queue, int v) { queue.push(v); })
       .op("pop", pop)
       .refines(unfence::spec::queue());

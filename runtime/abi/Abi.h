@@ -24,7 +24,8 @@ constexpr uint32_t CallerPoint = 0;
 enum class Failure : uint32_t {
   Assertion, ///< `assert`, `abort`, a trap, an uncaught exception, misuse of a library call.
   InvalidAccess,
-  Unsupported, ///< Something that is neither modelled nor known to be harmless.
+  Unsupported,   ///< Something that is neither modelled nor known to be harmless.
+  OverModelSize, ///< Unsupported too, but only because a model has no room for more.
 };
 
 /// Scratch space of the runtime, one for each activation of a loop, on the native stack.

@@ -9,11 +9,14 @@ uint32_t __unfence_caller = 0;
 void __unfence_fail(uint32_t Kind, const char *Message) {
   Machine &M = Machine::current();
   M.checkStack(callerPoint());
-  if (unfence::abi::Failure(Kind) == unfence::abi::Failure::Unsupported)
-    M.Run.halt(Fault::Kind::Unsupported, callerPoint(), Message);
-  M.Run.violate(unfence::abi::Failure(Kind) == unfence::abi::Failure::InvalidAccess
-                    ? ViolationKind::InvalidAccess
-                    : ViolationKind::Assertion,
+  using enum unfence::abi::Failure;
+  const auto What = unfence::abi::Failure(Kind);
+  if (What == Unsupported || What == OverModelSize) {
+    M.Run.prepareFault(Fault::Kind::Unsupported, callerPoint(), Message).IsOverSize =
+        What == OverModelSize;
+    M.Run.stop(ActionKind::Halt);
+  }
+  M.Run.violate(What == InvalidAccess ? ViolationKind::InvalidAccess : ViolationKind::Assertion,
                 callerPoint(), Message);
 }
 

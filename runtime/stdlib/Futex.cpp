@@ -28,7 +28,7 @@ Futex &futexAt(const void *Word) {
         Owner == Word)
       return Entry;
   }
-  unsupported("more than 128 futexes");
+  tooMany("more than 128 futexes");
 }
 
 long wait(const int *Word, int Expected, const timespec *Deadline) {

@@ -27,6 +27,11 @@ namespace unfence::support {
   __unfence_fail(static_cast<uint32_t>(abi::Failure::Unsupported), Message);
 }
 
+/// A table of the model is full.
+[[noreturn]] inline void tooMany(const char *Message) {
+  __unfence_fail(static_cast<uint32_t>(abi::Failure::OverModelSize), Message);
+}
+
 /// Counts as a read of these bytes, for a model that has no use for their values.
 inline void touch(const void *Address, size_t Size) {
   __unfence_read(Address, Size, abi::CallerPoint);

@@ -116,7 +116,7 @@ int pthread_setname_np(pthread_t, const char *) noexcept { return 0; }
 
 int pthread_key_create(pthread_key_t *Key, void (*Destroy)(void *)) noexcept {
   const unsigned New = __atomic_fetch_add(&NumKeys, 1, __ATOMIC_RELAXED);
-  if (New >= MaxKeys) unsupported("more than 64 thread-specific keys");
+  if (New >= MaxKeys) tooMany("more than 64 thread-specific keys");
   KeyDestructors[New] = Destroy;
   *Key = New;
   return 0;

@@ -17,7 +17,7 @@ public:
       const uint64_t Seen = peek();
       const uint64_t Taken = Seen >> NumPlaces;
       const uint64_t Place = ~Taken & (Taken + 1);
-      if (Place > Sleepers) unsupported("more than 32 threads that wait for one thing");
+      if (Place > Sleepers) tooMany("more than 32 threads that wait for one thing");
       if (replace<__ATOMIC_RELAXED>(Seen, Seen | Place | Place << NumPlaces)) return Place;
     }
   }

@@ -82,7 +82,7 @@ public:
   /// With the next number at the end.
   [[nodiscard]] number_list appended() const {
     if (issued() == limit)
-      __unfence_fail(unsupported_failure, "more than 23 values in the life of an unfence::object");
+      __unfence_fail(size_failure, "more than 23 values in the life of an unfence::object");
     return number_list(state_ + (wide(issued()) << bits * (size() + 2)) + (1U << bits) + 1);
   }
   [[nodiscard]] number_list without(unsigned place) const {

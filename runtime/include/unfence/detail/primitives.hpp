@@ -8,7 +8,7 @@ namespace unfence::detail {
 
 __extension__ using wide = unsigned __int128;
 
-enum failure : std::uint32_t { assertion_failure = 0, unsupported_failure = 2 };
+enum failure : std::uint32_t { assertion_failure = 0, unsupported_failure = 2, size_failure = 3 };
 enum observed : std::uint32_t { observed_datum, observed_possible, observed_side };
 
 } // namespace unfence::detail
