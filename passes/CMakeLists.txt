@@ -11,28 +11,41 @@ add_subdirectory(costs)
 
 add_library(UnfenceRecords STATIC
   records/CompilerFlags.cpp
+  records/KeptOrders.cpp
   records/Reliance.cpp
   records/SavedResult.cpp
   records/SourceFiles.cpp
-  records/SourceRecord.cpp)
+  records/SourceRecord.cpp
+  records/UnrunFunctions.cpp)
 target_link_libraries(UnfenceRecords PUBLIC UnfenceOptions UnfenceLLVMHeaders)
 
 add_library(UnfenceInstrument STATIC
   instrument/AssumeRelaxed.cpp
   instrument/Atomics.cpp
+  instrument/BranchTests.cpp
+  instrument/Dependences.cpp
   instrument/InlineWrappers.cpp
   instrument/Instrument.cpp
+  instrument/MapCode.cpp
+  instrument/MemoryCells.cpp
+  instrument/MergedOutline.cpp
   instrument/ObjectNames.cpp
-  instrument/SiteTable.cpp)
+  instrument/PrunedFlow.cpp
+  instrument/SiteTable.cpp
+  instrument/UserCalls.cpp)
 target_link_libraries(UnfenceInstrument PUBLIC UnfenceRecords UnfenceLowering)
 
 add_library(UnfencePass MODULE instrument/RegisterPass.cpp)
 target_link_libraries(UnfencePass PRIVATE UnfenceInstrument)
 
 add_library(UnfenceRecorder STATIC
+  recorder/AtomicNames.cpp
+  recorder/DeclKeys.cpp
   recorder/FindSites.cpp
   recorder/Markers.cpp
+  recorder/MemberLookup.cpp
   recorder/Operations.cpp
+  recorder/OutlineFunctions.cpp
   recorder/PreprocessorHashes.cpp
   recorder/Recorder.cpp
   recorder/Rewrites.cpp

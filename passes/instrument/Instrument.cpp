@@ -3,6 +3,7 @@
 
 #include "passes/instrument/AssumeRelaxed.h"
 #include "passes/instrument/InlineWrappers.h"
+#include "passes/instrument/MapCode.h"
 #include "passes/instrument/ObjectNames.h"
 #include "passes/instrument/SiteTable.h"
 #include "passes/lowering/Lowering.h"
@@ -92,13 +93,14 @@ Expected<ProgramInfo> instrument(Module &M, const InstrumentOptions &Options) {
 
   ProgramInfo Info;
   DebugFiles Files;
+  PointTable Points(Info, Files);
+  CodeMapper Mapper(M, *Records, Files, Points, Info);
   exposeAtomics(M, *Records, Files);
   if (Error Failure = assumeRelaxed(M, Options, Files)) return Failure;
   std::vector<AtomicAccess> Accesses = findAtomics(M);
   tieToSites(Accesses, std::move(*Records), Files, Info);
 
   // Naming an object follows loads, so it comes before any is replaced.
-  PointTable Points(Info, Files);
   std::vector<uint32_t> Numbers;
   Numbers.reserve(Accesses.size());
   for (const AtomicAccess &Access : Accesses) {
@@ -108,9 +110,11 @@ Expected<ProgramInfo> instrument(Module &M, const InstrumentOptions &Options) {
           PointId(Numbers.back()));
   }
   Info.Globals = layoutsOfGlobals(M, Files);
+  Mapper.mapBranches(Accesses, Numbers);
   for (auto [Access, Point] : zip(Accesses, Numbers)) replaceByHook(Access, Point);
 
-  lowerToRuntime(M, Points);
+  lowerToRuntime(M, Points, Info.Code.NumEdges);
+  Mapper.addPoints();
   return Info;
 }
 

@@ -1,6 +1,7 @@
 add_library(UnfenceLowering STATIC
   Accesses.cpp
   Addresses.cpp
+  EdgeMarkers.cpp
   Externals.cpp
   Frames.cpp
   HookCalls.cpp

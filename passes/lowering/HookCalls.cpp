@@ -1,6 +1,8 @@
 // Recognises and emits calls of the runtime.
 #include "passes/lowering/HookCalls.h"
 
+#include "passes/lowering/EdgeMarkers.h"
+
 using namespace llvm;
 
 namespace unfence::lowering {
@@ -42,7 +44,7 @@ bool isAddressHook(const Instruction &I) {
 bool isPrimitive(const Instruction &I) {
   const auto *Call = dyn_cast<CallBase>(&I);
   return Call && isRuntimeSymbol(Call->getCalledOperand()) && !isAtomicHook(I) &&
-         !isAddressHook(I) &&
+         !isAddressHook(I) && !isEdgeMarker(I) &&
          !callsAnyOf(I, {"__unfence_read", "__unfence_write", "__unfence_write_dead",
                          "__unfence_dead_write_read", "__unfence_loop", "__unfence_step"});
 }

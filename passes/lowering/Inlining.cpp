@@ -1,5 +1,6 @@
 // Inlines calls and promotes local variables, so that a loop's state is in registers, where it is
 // cheap and where `hookLoops` can tell what matters. Nothing here merges or moves a shared access.
+#include "passes/lowering/EdgeMarkers.h"
 #include "passes/lowering/Steps.h"
 
 #include "llvm/ADT/SCCIterator.h"
@@ -31,6 +32,10 @@ constexpr unsigned MaxCallerSize = 3000;
 constexpr unsigned MaxInliningRounds = 3;
 /// Metadata on a copy whose read has been hooked, and on that hook.
 constexpr StringLiteral PinKind = "unfence.pinned";
+
+static unsigned inliningSizeOf(const Function &F) {
+  return F.getInstructionCount() - count_if(instructions(F), isEdgeMarker);
+}
 
 /// A `byval` parameter is on the native stack, so the body works on a copy.
 static void copyByValueParameters(Function &F) {
@@ -124,7 +129,7 @@ public:
         }))
       F.setDoesNotThrow();
     if (!Recursive && !F.hasFnAttribute(Attribute::NoInline) && isInlineViable(F).isSuccess())
-      InlinableSizes[&F] = F.getInstructionCount();
+      InlinableSizes[&F] = inliningSizeOf(F);
   }
 
 private:
@@ -160,7 +165,7 @@ private:
   }
 
   bool inlineCalls(Function &F) {
-    unsigned Size = F.getInstructionCount();
+    unsigned Size = inliningSizeOf(F);
     bool Changed = false;
     for (CallBase *Call : chooseCalls(F)) {
       const unsigned Added = InlinableSizes.lookup(Call->getCalledFunction());

@@ -1,4 +1,5 @@
 // Puts a hook in every cycle, and tells the runtime when an iteration left the registers unchanged.
+#include "passes/lowering/EdgeMarkers.h"
 #include "passes/lowering/Steps.h"
 
 #include "llvm/ADT/SetVector.h"
@@ -112,9 +113,12 @@ private:
   static void shortenDelay(const Loop &L, const InstructionSet &Relevant) {
     BasicBlock *Exiting = L.getExitingBlock();
     auto *Exit = Exiting ? dyn_cast<BranchInst>(Exiting->getTerminator()) : nullptr;
-    if (Exit && Exit->isConditional() && !Relevant.contains(Exit))
-      Exit->setCondition(
-          ConstantInt::getBool(Exit->getContext(), L.contains(Exit->getSuccessor(1))));
+    if (!Exit || !Exit->isConditional() || Relevant.contains(Exit)) return;
+    Exit->setCondition(ConstantInt::getBool(Exit->getContext(), L.contains(Exit->getSuccessor(1))));
+    // No run could take both ways now, and neither has an effect.
+    for (BasicBlock *Block : L.blocks())
+      for (Instruction &I : make_early_inc_range(*Block))
+        if (isEdgeMarker(I) && cast<CallBase>(I).arg_size() > 1) I.eraseFromParent();
   }
 
   void hookLoop(Loop &L, const InstructionSet &Relevant) {
@@ -168,7 +172,7 @@ private:
         if (const std::optional<ByteRange> Read = loadedBy(I))
           Loads.emplace_back(&I, *Read);
         else if (!isa<PHINode>(I) && !I.isDebugOrPseudoInst() && !isAddressHook(I) &&
-                 !isSafeToSpeculativelyExecute(&I))
+                 !isEdgeMarker(I) && !isSafeToSpeculativelyExecute(&I))
           return;
       }
       Block = isa<BranchInst>(Block->getTerminator()) ? Block->getSingleSuccessor() : nullptr;
@@ -246,7 +250,9 @@ void hookRecursion(Module &M, Hooks &H) {
   for (const auto &[F, Recursive] : listBottomUp(M)) {
     // Any other cycle of calls enters some function through its address.
     if (!Recursive && !F->hasAddressTaken()) continue;
-    IRBuilder<> B(&*F->front().getFirstNonPHIOrDbgOrAlloca());
+    Instruction *First = &*F->front().getFirstNonPHIOrDbgOrAlloca();
+    while (isEdgeMarker(*First) || isa<AllocaInst>(First)) First = First->getNextNode();
+    IRBuilder<> B(First);
     H.call(B, "__unfence_step", H.point(*B.GetInsertPoint()));
   }
 }

@@ -1,5 +1,6 @@
 // Runs the steps of lowering, and removes the promises to the optimiser that hooks make untrue.
 #include "passes/lowering/Lowering.h"
+#include "passes/lowering/EdgeMarkers.h"
 #include "passes/lowering/Steps.h"
 
 #include "llvm/Analysis/TargetLibraryInfo.h"
@@ -107,7 +108,7 @@ static void instrumentBody(Function &F, Hooks &H, const FunctionSet &Synchronisi
 
 } // namespace unfence::lowering
 
-void unfence::lowerToRuntime(Module &M, PointSource &Points) {
+void unfence::lowerToRuntime(Module &M, PointSource &Points, uint32_t NumEdges) {
   using namespace lowering;
   Hooks H(M, Points);
   defineEntryPoints(M, H);
@@ -128,5 +129,6 @@ void unfence::lowerToRuntime(Module &M, PointSource &Points) {
   for (Function &F : M)
     if (!F.isDeclaration()) instrumentBody(F, H, Synchronising);
   hookRecursion(M, H);
-  completeModuleRecord(M, lowerThreadLocals(M, H));
+  Constant *TlsImage = lowerThreadLocals(M, H);
+  completeModuleRecord(M, TlsImage, *expandEdgeMarkers(M, NumEdges));
 }

@@ -26,7 +26,7 @@ public:
 
 /// Takes a whole program, support library included, whose atomic instructions are already calls
 /// of hooks, and makes it obey the rest of `runtime/abi/Abi.h`.
-void lowerToRuntime(llvm::Module &M, PointSource &Points);
+void lowerToRuntime(llvm::Module &M, PointSource &Points, uint32_t NumEdges);
 
 } // namespace unfence
 

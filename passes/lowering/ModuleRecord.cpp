@@ -152,7 +152,7 @@ static std::string sourceName(const GlobalVariable &Variable) {
   return demangle(Variable.getName());
 }
 
-void completeModuleRecord(Module &M, Constant *TlsImage) {
+void completeModuleRecord(Module &M, Constant *TlsImage, GlobalVariable &WatchedEdges) {
   const DataLayout &Layout = M.getDataLayout();
   SmallVector<GlobalVariable *> Variables;
   for (GlobalVariable &Variable : M.globals())
@@ -175,6 +175,9 @@ void completeModuleRecord(Module &M, Constant *TlsImage) {
     Fields.push_back(cast<Constant>(Field));
   Fields[fieldAt(offsetof(abi::Module, Globals))] = recordTable(M, Rows);
   Fields[fieldAt(offsetof(abi::Module, NumGlobals))] = word(M, Rows.size());
+  Fields[fieldAt(offsetof(abi::Module, WatchedEdges))] = &WatchedEdges;
+  Fields[fieldAt(offsetof(abi::Module, NumEdges))] =
+      word(M, WatchedEdges.getValueType()->getArrayNumElements());
   if (TlsImage) {
     Fields[fieldAt(offsetof(abi::Module, TlsImage))] = recordData(M, TlsImage);
     Fields[fieldAt(offsetof(abi::Module, TlsSize))] =

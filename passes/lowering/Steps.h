@@ -52,7 +52,8 @@ void moveToSecondStack(llvm::Function &F, Hooks &H, llvm::ArrayRef<llvm::AllocaI
 llvm::Constant *lowerThreadLocals(llvm::Module &M, Hooks &H);
 
 /// Lists the variables in `__unfence_module`.
-void completeModuleRecord(llvm::Module &M, llvm::Constant *TlsImage);
+void completeModuleRecord(llvm::Module &M, llvm::Constant *TlsImage,
+                          llvm::GlobalVariable &WatchedEdges);
 
 } // namespace unfence::lowering
 

@@ -168,7 +168,8 @@ std::unique_ptr<clang::ASTConsumer> prepareToApply(clang::CompilerInstance &Comp
       runFirst([&Engine, Options, Result = std::move(*Result)](llvm::Module &M) {
         reportApplied(applySavedResult(M, Result), Options, Messages(Engine));
       }));
-  return createRecorder(Compiler, Inserts ? FenceOffers::Everywhere : FenceOffers::None);
+  return createRecorder(Compiler, Inserts ? FenceOffers::Everywhere : FenceOffers::None,
+                        /*Outlines=*/false);
 }
 
 class BuildAction : public clang::PluginASTAction {

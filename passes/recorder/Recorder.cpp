@@ -3,6 +3,7 @@
 
 #include "passes/recorder/FindSites.h"
 #include "passes/recorder/Markers.h"
+#include "passes/recorder/OutlineFunctions.h"
 #include "passes/recorder/PreprocessorHashes.h"
 
 #include "clang/AST/ASTConsumer.h"
@@ -16,8 +17,8 @@ namespace {
 
 class Recorder : public ASTConsumer {
 public:
-  Recorder(CompilerInstance &Compiler, FenceOffers Offering)
-      : Compiler(Compiler),
+  Recorder(CompilerInstance &Compiler, FenceOffers Offering, bool Outlines)
+      : Compiler(Compiler), Outlines(Outlines),
         Markers(Compiler.getASTContext(), Compiler.getPreprocessor(), Offering) {
     auto Callbacks = std::make_unique<PreprocessorHasher>(Compiler.getPreprocessor());
     Hasher = Callbacks.get();
@@ -36,6 +37,7 @@ public:
     Markers.mark(*Context.getTranslationUnitDecl());
     SourceRecord Record = findSites(Context, Compiler.getPreprocessor());
     llvm::append_range(Record.Operations, Markers.Offers);
+    if (Outlines) Record.Outline = outlineFunctions(Context);
     Record.FileHashes = hashFilesRead(Context.getSourceManager());
     Record.Preprocessed = Hasher->hashes();
 
@@ -49,14 +51,16 @@ public:
 
 private:
   CompilerInstance &Compiler;
+  bool Outlines;
   FenceMarkers Markers;
   const PreprocessorHasher *Hasher;
 };
 
 } // namespace
 
-std::unique_ptr<ASTConsumer> createRecorder(CompilerInstance &Compiler, FenceOffers Offering) {
-  return std::make_unique<Recorder>(Compiler, Offering);
+std::unique_ptr<ASTConsumer> createRecorder(CompilerInstance &Compiler, FenceOffers Offering,
+                                            bool Outlines) {
+  return std::make_unique<Recorder>(Compiler, Offering, Outlines);
 }
 
 } // namespace unfence

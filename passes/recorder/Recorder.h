@@ -18,9 +18,10 @@ enum class FenceOffers {
   Everywhere,
 };
 
-/// To be made before preprocessing starts, and to run before the code generator.
+/// To be made before preprocessing starts, and to run before the code generator. Only a check needs
+/// the `SourceOutline`, which `Outlines` asks for.
 std::unique_ptr<clang::ASTConsumer> createRecorder(clang::CompilerInstance &Compiler,
-                                                   FenceOffers Offering);
+                                                   FenceOffers Offering, bool Outlines);
 
 } // namespace unfence
 

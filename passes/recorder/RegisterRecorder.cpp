@@ -12,7 +12,8 @@ namespace {
 class RecordingAction : public PluginASTAction {
 protected:
   std::unique_ptr<ASTConsumer> CreateASTConsumer(CompilerInstance &Compiler, StringRef) override {
-    return createRecorder(Compiler, OfferFences ? FenceOffers::Editable : FenceOffers::None);
+    return createRecorder(Compiler, OfferFences ? FenceOffers::Editable : FenceOffers::None,
+                          /*Outlines=*/true);
   }
   bool ParseArgs(const CompilerInstance &, const std::vector<std::string> &Arguments) override {
     OfferFences = llvm::is_contained(Arguments, "offer-fences");

@@ -3,6 +3,7 @@
 #define UNFENCE_PASSES_RECORDS_PROGRAMINFO_H
 
 #include "checker/base/Order.h"
+#include "passes/records/CodeMap.h"
 #include "passes/records/TypeLayout.h"
 
 #include <cstdint>
@@ -90,6 +91,7 @@ struct ProgramInfo {
   PreprocessorHashes Preprocessed;
   /// By the name in the source. A name that variables of different types share is left out.
   std::map<std::string, std::shared_ptr<const TypeLayout>> Globals;
+  CodeMap Code;
 
   /// Names `Size` bytes of a global, such as `slots[2].turn`. Empty if its type is unknown.
   [[nodiscard]] std::string nameInGlobal(const std::string &Name, uint64_t Offset,

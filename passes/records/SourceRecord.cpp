@@ -10,7 +10,7 @@ using namespace llvm;
 namespace unfence {
 namespace {
 
-constexpr std::string_view Opening = "/* unfence-sites-2 ";
+constexpr std::string_view Opening = "/* unfence-sites-3 ";
 constexpr std::string_view MarkerOpening = "/* unfence-fence ";
 constexpr std::string_view Closing = " */";
 
@@ -84,8 +84,17 @@ template <typename Stream> struct Fields {
   void one(OperationRecord &R) {
     all(R.What, R.Key, R.FailureKey, R.Paths, R.Info, R.FailureOrder, R.FailureWhere);
   }
+  void one(FunctionTraits &T) {
+    all(T.Is, T.IsPublic, T.IsInstance, T.Frees, T.Class, T.ClassHoldsAtomic);
+  }
+  void one(OutlinedAccess &A) { all(A.Op, A.Names, A.Paths); }
+  void one(OutlinedFunction &F) {
+    all(F.Key, F.Traits, F.Name, F.DebugName, F.At, F.File, F.LastLine, F.IsTemplate, F.Callees,
+        F.Accesses);
+  }
+  void one(SourceOutline &O) { all(O.Functions, O.Aliases, O.Overriders); }
   void one(SourceRecord &R) {
-    all(R.Operations, R.FileHashes, R.Preprocessed, R.Types, R.MainFile);
+    all(R.Operations, R.FileHashes, R.Preprocessed, R.Types, R.MainFile, R.Outline);
   }
 };
 

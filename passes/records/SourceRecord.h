@@ -3,8 +3,8 @@
 #define UNFENCE_PASSES_RECORDS_SOURCERECORD_H
 
 #include "passes/records/ProgramInfo.h"
+#include "passes/records/SourceOutline.h"
 
-#include <compare>
 #include <string_view>
 
 namespace unfence {
@@ -14,17 +14,6 @@ constexpr std::optional<MemoryOrder> orderFromLiteral(int64_t Literal) {
   if (Literal < __ATOMIC_RELAXED || Literal > __ATOMIC_SEQ_CST) return std::nullopt;
   return AllOrders[Literal <= __ATOMIC_CONSUME ? Literal : Literal - 1];
 }
-
-/// A place as debug information gives it: all of a macro's expansion is at the macro's name.
-struct DebugPosition {
-  std::string RealPath;
-  unsigned Line = 0;
-  unsigned Column = 0;
-  friend auto operator<=>(const DebugPosition &, const DebugPosition &) = default;
-};
-
-/// An atomic operation, then the calls of wrappers that hand it its order, innermost first.
-using CallPath = std::vector<DebugPosition>;
 
 /// One instance of an atomic operation in the source.
 struct OperationRecord {
@@ -56,6 +45,7 @@ struct SourceRecord {
   /// The project's types outside classes and functions: each name, with its file's real path.
   std::set<std::pair<std::string, std::string>> Types;
   std::string MainFile;
+  SourceOutline Outline;
 };
 
 /// The text of the `asm` that stands for a relaxed fence. Only an offered one has a key.

@@ -1,0 +1,38 @@
+// Guesses what a name means in a template that was never instantiated.
+#ifndef UNFENCE_PASSES_RECORDER_MEMBERLOOKUP_H
+#define UNFENCE_PASSES_RECORDER_MEMBERLOOKUP_H
+
+#include "passes/recorder/DeclKeys.h"
+
+#include "llvm/ADT/SetVector.h"
+
+namespace unfence {
+
+/// A name may mean any member of a class that the function's own class or parameters lead to,
+/// through bases, fields, member types and template arguments. Other classes are out of its reach.
+class MemberLookup {
+public:
+  explicit MemberLookup(DeclKeys &Keys) : Keys(Keys) {}
+
+  /// Every instance must be added before the first lookup.
+  void addInstance(const clang::CXXRecordDecl &Class) {
+    Instances[Keys.of(Class)].push_back(&Class);
+  }
+  std::vector<const clang::NamedDecl *> find(const clang::FunctionDecl &From,
+                                             clang::DeclarationName Name);
+
+private:
+  using ClassSet = llvm::SetVector<const clang::CXXRecordDecl *>;
+  const ClassSet &relativesOf(const clang::CXXRecordDecl &Class);
+  void addClassesOf(clang::QualType Type, ClassSet &Classes);
+  void addClassesOf(llvm::ArrayRef<clang::TemplateArgument> Arguments, ClassSet &Classes);
+  void addClass(const clang::CXXRecordDecl *Class, ClassSet &Classes);
+
+  DeclKeys &Keys;
+  std::map<DeclKey, std::vector<const clang::CXXRecordDecl *>> Instances;
+  std::map<const clang::CXXRecordDecl *, ClassSet> Relatives;
+};
+
+} // namespace unfence
+
+#endif
