@@ -64,7 +64,7 @@ struct TraceStep {
   Value Written = 0;
   /// The step whose write this one read. Unset: the initial value, or not a read.
   std::optional<unsigned> Source;
-  /// It read a write that the trace of a long run leaves out.
+  /// If it reads, the write may be one that the trace of a long run or window leaves out.
   bool SourceOmitted = false;
   ThreadId Other{}; ///< Of a spawn or join.
   /// The library call that this step belongs to.

@@ -2,6 +2,7 @@
 // that is new.
 #include "checker/longruns/Campaign.h"
 
+#include "checker/base/Grouped.h"
 #include "checker/longruns/Horizon.h"
 #include "checker/longruns/Novelty.h"
 #include "checker/longruns/RandomClient.h"
@@ -167,8 +168,8 @@ private:
     }
     ++Result.Evidence.SkippedWindows;
     Unexplored.insert(Unexplored.end(), Found.Edges.begin(), Found.Edges.end());
-    const std::string What = "the state after " + std::to_string(NumCalls - 1) +
-                             " calls was not explored: " + Window.Skipped;
+    const std::string What =
+        "the state after " + grouped(NumCalls - 1) + " calls was not explored: " + Window.Skipped;
     if (Result.Evidence.SkippedWindows == 1) Result.Evidence.Unreached.push_back(What);
     if (!Found.Sites.empty()) withhold({Found.Point, What}, Found.Sites);
     return true;
@@ -184,8 +185,7 @@ private:
   /// A run that meets a limit justifies nothing. If it was one of those that every check gets, no
   /// order is justified; if it was longer, what lay ahead of the runs before it still does.
   bool stopAtLimit(const Fault &Why, uint32_t Length) {
-    const std::string What =
-        "runs of " + std::to_string(Length) + " calls did not finish: " + Why.Message;
+    const std::string What = "runs of " + grouped(Length) + " calls did not finish: " + Why.Message;
     if (Length <= BaseLength)
       Unfinished = {{Why.Point, What}};
     else
@@ -218,7 +218,7 @@ private:
     }
     if (const std::optional<int64_t> Capacity = Context.Specification->capacity();
         Capacity && static_cast<uint64_t>(*Capacity) > Result.Evidence.MostCalls && !Limit.MaxCalls)
-      Result.Evidence.Unreached.push_back("the capacity of " + std::to_string(*Capacity));
+      Result.Evidence.Unreached.push_back("the capacity of " + grouped(*Capacity));
   }
 
   Verifier &Runner;

@@ -1,6 +1,7 @@
 // Repeats a failure one call at a time, and tries the mildest limit that avoids it.
 #include "checker/longruns/ClientLimits.h"
 
+#include "checker/base/Grouped.h"
 #include "checker/longruns/RandomClient.h"
 
 #include <algorithm>
@@ -13,8 +14,8 @@ constexpr int LargestByte = 127;
 
 struct SerialFailure {
   std::shared_ptr<LongCounterexample> Failure;
-  /// The most items that calls had added or were adding.
-  int64_t Level = 0;
+  /// The most items that calls had added or were adding, and the most that they had added.
+  int64_t Level = 0, Held = 0;
 };
 
 /// With no preemption, no stale read and every order seq_cst.
@@ -36,13 +37,14 @@ SerialFailure runAlone(Verifier &Runner, const Client &Calls, unsigned NumThread
       if (Roles[Call.Op].Does == OpRole::Effect::Adds && !failed(Call.Result)) ++Level;
       if (Roles[Call.Op].Does == OpRole::Effect::Removes && Call.succeeded()) --Level;
       Result.Level = std::max(Result.Level, Level);
+      if (Call.hasReturned()) Result.Held = std::max(Result.Held, Level);
     }
     return Result;
   }
 }
 
 std::string because(const LongCounterexample &Failure) {
-  return "even one at a time, " + std::to_string(Failure.numCalls()) +
+  return "even one at a time, " + grouped(Failure.numCalls()) +
          " calls can fail: " + Failure.message();
 }
 
@@ -56,7 +58,7 @@ bool ClientLimits::excuse(Verifier &Runner, LongCounterexample &Failure) {
   const Client &Calls = Failure.callsByReturn();
   if (Calls.size() < 2 || MaxCalls == 0U) return false;
   const unsigned NumThreads = Failure.numClientThreads();
-  const auto [Serial, Level] = runAlone(Runner, Calls, NumThreads, Excused);
+  const auto [Serial, Level, Held] = runAlone(Runner, Calls, NumThreads, Excused);
   if (!Serial) {
     // Retries can use up a size sooner than calls that run alone do.
     const bool NearsLimit =
@@ -70,8 +72,7 @@ bool ClientLimits::excuse(Verifier &Runner, LongCounterexample &Failure) {
   const std::optional<Objection> &Found = Serial->objection();
   if (Found && Found->What == Objection::Kind::Full && !std::exchange(Excused.GetsFull, true)) {
     FullWhy = Found->Message + ", so longer clients let any push fail or wait; if it holds " +
-              std::to_string(Level - (Serial->isStuck() ? 1 : 0)) +
-              " items, add .capacity() to the spec";
+              grouped(Held) + " items, add .capacity() to the spec";
     return true;
   }
   Client Small(Calls.begin(), Calls.begin() + static_cast<ptrdiff_t>(Serial->numCalls()));
@@ -100,14 +101,14 @@ std::vector<std::string> ClientLimits::assumptions() const {
   std::vector<std::string> All;
   if (Excused.GetsFull) All.push_back("the object may get full: " + FullWhy);
   if (Excused.SmallArguments)
-    All.push_back("arguments are small, so the long runs pass 1 to " +
-                  std::to_string(MaxSmallArgument) + " and do not check results; " + ArgumentsWhy);
+    All.push_back("arguments are small, so the long runs pass 1 to " + grouped(MaxSmallArgument) +
+                  " and do not check results; " + ArgumentsWhy);
   if (MaxLevel && (!MaxCalls || *MaxLevel < *MaxCalls))
     All.push_back(
-        "clients put at most " + std::to_string(*MaxLevel) + " items in the object; " + LevelWhy +
+        "clients put at most " + grouped(*MaxLevel) + " items in the object; " + LevelWhy +
         "; if that size is meant, have a push fail or wait there and add .capacity() to the spec");
   if (MaxCalls)
-    All.push_back("clients make at most " + std::to_string(*MaxCalls) + " calls on one object; " +
+    All.push_back("clients make at most " + grouped(*MaxCalls) + " calls on one object; " +
                   CallsWhy + "; if that size is not meant, the library has a bug");
   return All;
 }

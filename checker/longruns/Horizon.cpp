@@ -1,6 +1,7 @@
 // Compares the furthest that runs of two lengths got.
 #include "checker/longruns/Horizon.h"
 
+#include "checker/base/Grouped.h"
 #include <algorithm>
 
 namespace unfence {
@@ -36,9 +37,9 @@ std::vector<Horizon::Ahead> Horizon::unfinishedArrays() const {
                                     : Object.BytesWritten >= Now.MostCalls &&
                                           Object.BytesWritten < Object.Size / 2;
     if (Grows)
-      Arrays.push_back({Object.Writer, "runs of " + std::to_string(Now.MostCalls) +
+      Arrays.push_back({Object.Writer, "runs of " + grouped(Now.MostCalls) +
                                            " calls have not gone round an object of " +
-                                           std::to_string(Object.Size) + " bytes"});
+                                           grouped(Object.Size) + " bytes"});
   }
   return Arrays;
 }

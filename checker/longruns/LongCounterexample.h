@@ -25,7 +25,7 @@ public:
   [[nodiscard]] const std::optional<Objection> &objection() const { return Found; }
   [[nodiscard]] const std::string &message() const { return Why ? Why->Message : Found->Message; }
   [[nodiscard]] unsigned numClientThreads() const { return Record->NumClientThreads; }
-  [[nodiscard]] bool isStuck() const { return Record->IsStuck; }
+
   /// In the order in which they returned, and then those that did not.
   [[nodiscard]] const Client &callsByReturn() const { return ByReturn; }
 

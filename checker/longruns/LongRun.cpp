@@ -1,6 +1,7 @@
 // Turns the actions of the program into steps, and tells a thread that waits from one that works.
 #include "checker/longruns/LongRun.h"
 
+#include "checker/base/Grouped.h"
 #include "checker/base/Invariant.h"
 
 namespace unfence {
@@ -154,8 +155,7 @@ uint16_t LongRun::advance(ThreadId T, uint16_t Wish) {
   case ActionKind::Spawn:
   case ActionKind::Join:
     if (Next.Argument >= MaxLongRunThreads) {
-      halt(Next.Point,
-           "a long run has more than " + std::to_string(MaxLongRunThreads) + " threads");
+      halt(Next.Point, "a long run has more than " + grouped(MaxLongRunThreads) + " threads");
       return 0;
     }
     Taken.What = Next.Kind == ActionKind::Spawn ? Step::Kind::Spawn : Step::Kind::Join;
@@ -209,7 +209,7 @@ void LongRun::take(const Step &Taken, Performed Result) {
     FirstTaken.emplace_back(Edges[FirstTaken.size()], Record->Steps.size() - 1);
   if (Record->Steps.size() % StepsPerPoll == 0) Runner.poll(Polled);
   if (Record->Steps.size() >= MaxSteps && !Why)
-    halt(Taken.Point, "a long run took more than " + std::to_string(MaxSteps) +
+    halt(Taken.Point, "a long run took more than " + grouped(MaxSteps) +
                           " steps, perhaps in a loop that changes something each time round");
 }
 

@@ -62,7 +62,11 @@ ViolationTrace GraphCounterexample::describe(const Assignment &Orders) {
     Result.Replay = std::make_shared<ReplayScript>(
         ReplayScript{Context.Name, Context.MemoryModel, Orders, Calls, movesOf(G), Strategy,
                      Context.Window, nullptr, Context.opNames()});
-  if (Context.Window) Result.EarlierCalls = countCalls(Context.Window->Calls, Context.Ops);
+  if (Context.Window) {
+    Result.EarlierCalls = countCalls(Context.Window->Calls, Context.Ops);
+    // What is initial to a window may be the write of an earlier call.
+    for (TraceStep &Step : Result.Trace) Step.SourceOmitted = !Step.Source;
+  }
   if (Why) {
     Result.Kind = Why->Violated;
     Result.Message = Why->Message;

@@ -32,12 +32,6 @@ size_t widthOf(std::string_view Bytes) {
   return std::max(0, llvm::sys::unicode::columnWidthUTF8(printable(Bytes)));
 }
 
-std::string grouped(uint64_t Number) {
-  std::string Digits = std::to_string(Number);
-  for (size_t At = Digits.size(); At > 3; At -= 3) Digits.insert(At - 3, ",");
-  return Digits;
-}
-
 std::string counted(uint64_t Number, std::string_view Noun) {
   return grouped(Number) + " " + std::string(Noun) + (Number == 1 ? "" : "s");
 }

@@ -2,6 +2,7 @@
 #ifndef UNFENCE_UTILS_FINDINGS_STRINGS_H
 #define UNFENCE_UTILS_FINDINGS_STRINGS_H
 
+#include "checker/base/Grouped.h"
 #include "passes/records/ProgramInfo.h"
 
 #include <string>
@@ -15,9 +16,6 @@ std::string printable(std::string_view Bytes);
 
 /// The terminal columns that `printable(Bytes)` takes.
 size_t widthOf(std::string_view Bytes);
-
-/// `24,576`.
-std::string grouped(uint64_t Number);
 
 /// `1 call`, `2,000 calls`.
 std::string counted(uint64_t Number, std::string_view Noun);

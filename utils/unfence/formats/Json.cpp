@@ -151,7 +151,7 @@ private:
     Out.textOrNull("object", Entry.Object);
     Out.textOrNull("read", Entry.Read);
     Out.attribute("reads_from", Entry.Step->Source);
-    Out.attribute("source_omitted", Entry.Step->SourceOmitted);
+    Out.attribute("source_omitted", !Entry.Read.empty() && Entry.Step->SourceOmitted);
     Out.textOrNull("written", Entry.Written);
     Out.attribute("overwrites", Entry.Step->Overwrites);
     Out.attribute("acquires", llvm::json::Array(Entry.Step->Acquired));
