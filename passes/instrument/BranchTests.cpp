@@ -122,8 +122,11 @@ private:
       if (!From || !To || !To->getLine() || isa<PHINode>(I) || I.isLifetimeStartOrEnd() ||
           isEdgeMarker(I))
         continue;
-      if (To->getLine() == From->getLine() || To->getFile() != From->getFile()) break;
-      return "takes the branch from here to line " + std::to_string(To->getLine());
+      if (To->getFile() != From->getFile()) break;
+      if (To->getLine() != From->getLine())
+        return "takes the branch from here to line " + std::to_string(To->getLine());
+      if (To->getColumn() != From->getColumn())
+        return "takes the branch from here to column " + std::to_string(To->getColumn());
     }
     return "takes one of the ways out of this test";
   }
@@ -157,7 +160,7 @@ private:
       markCase(Switch, Way.Edge, *Target);
       describe(Test, Way, *Switch.getParent(), Target);
       Way.Label = "the default";
-      for (const auto &Case : reverse(Switch.cases()))
+      for (const auto &Case : Switch.cases())
         if (Case.getCaseSuccessor() == Target && Target != Switch.getDefaultDest())
           Way.Label = "case " + toString(Case.getCaseValue()->getValue(), 10, /*Signed=*/true);
     }

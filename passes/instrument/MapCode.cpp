@@ -55,8 +55,7 @@ CodeMapper::CodeMapper(Module &M, std::vector<SourceRecord> &Records, DebugFiles
   for (Function &F : M) {
     if (!Points.isUserCode(F)) continue;
     numberBranches(F, NumBranches);
-    if (!F.getSubprogram()) continue;
-    if (FunctionDefinition *Definition = Outline.definitionOf(*F.getSubprogram()))
+    if (FunctionDefinition *Definition = Outline.definitionOf(F))
       markEntry(F, Definition->EntryEdges.emplace_back(Code.addEdges()));
   }
 }
@@ -104,6 +103,8 @@ void CodeMapper::mapBranches(ArrayRef<AtomicAccess> Accesses, ArrayRef<uint32_t>
     if (Concurrent.contains(F)) {
       Watched.push_back(F);
       Code.FunctionEffects.push_back(Graph.effectsOf(F));
+      if (FunctionDefinition *Definition = Outline.definitionOf(*F))
+        Definition->Effects.push_back(Graph.effectsOf(F));
     }
   const auto IsUsers = [&](const DILocation &At) { return Files.isUsers(At.getFile()); };
   for (const DebugLoc &Place : markBranches(Watched, Graph, Code, IsUsers)) {

@@ -1,6 +1,8 @@
 // Joins the outlines of all translation units, and ties them to the compiled code.
 #include "passes/instrument/MergedOutline.h"
 
+#include "llvm/IR/Function.h"
+
 using namespace llvm;
 
 namespace unfence {
@@ -123,13 +125,14 @@ FieldSet MergedOutline::fieldsOf(std::vector<DeclKey> Names) const {
   return {{Found.begin(), Found.end()}, IsUnknown};
 }
 
-FunctionDefinition *MergedOutline::definitionOf(const DISubprogram &Function) {
-  const StringRef Name = Function.getName();
-  const auto *At = DILocation::get(Function.getContext(), Function.getLine(), 0,
-                                   const_cast<DISubprogram *>(&Function));
-  auto It =
-      Definitions.find({Files.positionOf(*At).RealPath, Function.getLine(),
-                        Name.starts_with("operator") ? "operator" : Name.split('<').first.str()});
+FunctionDefinition *MergedOutline::definitionOf(const Function &F) {
+  DISubprogram *Program = F.getSubprogram();
+  if (!Program) return nullptr;
+  const StringRef Name = Program->getName();
+  const DebugPosition At =
+      Files.positionOf(*DILocation::get(F.getContext(), Program->getLine(), 0, Program));
+  auto It = Definitions.find(
+      {At.RealPath, At.Line, Name.starts_with("operator") ? "operator" : Name.split('<').first.str()});
   return It == Definitions.end() ? nullptr : &Code.Definitions[It->second];
 }
 

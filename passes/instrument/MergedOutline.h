@@ -13,7 +13,7 @@ public:
   MergedOutline(std::vector<SourceRecord> &Records, DebugFiles &Files, CodeMap &Code);
 
   /// Null if the function reaches no atomic.
-  FunctionDefinition *definitionOf(const llvm::DISubprogram &Function);
+  FunctionDefinition *definitionOf(const llvm::Function &F);
   /// Finds the operation in the source that an instruction at this place performs, and notes that
   /// it was compiled as `Code.Atomics[Index]`. Nothing if there is none.
   std::optional<FieldSet> tie(const llvm::DILocation *At, Operation Op, uint32_t Index);

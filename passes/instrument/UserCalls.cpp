@@ -11,7 +11,8 @@ namespace unfence {
 
 UserCalls::UserCalls(Module &M, PointSource &Points) {
   for (Function &F : M) {
-    if (Points.isUserCode(F)) Functions.insert(&F);
+    // That one is the compiler's, and has no debug information to say so.
+    if (Points.isUserCode(F) && F.getName() != "__clang_call_terminate") Functions.insert(&F);
     if (F.hasAddressTaken()) AddressTaken[F.getFunctionType()].push_back(&F);
   }
   for (Function *F : Functions)

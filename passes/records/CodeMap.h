@@ -122,6 +122,8 @@ struct FunctionDefinition {
   std::vector<uint32_t> Bodies;
   /// One for each instance that was compiled.
   std::vector<uint32_t> EntryEdges;
+  /// What those instances do.
+  std::vector<NodeId> Effects;
   /// Those on its lines.
   std::vector<SiteId> Sites;
 };

@@ -48,9 +48,10 @@ private:
       Count.Concurrently += Program.Ran.ConcurrentEdges[Edge];
     }
     // A function that starts the threads is entered before there are any.
-    if (!Count.Concurrently && std::ranges::any_of(Definition.Sites, [&](SiteId Site) {
-          return Program.Ran.Sites[indexOf(Site)];
-        }))
+    const auto Exercised = [&](SiteId Site) { return Program.Ran.Sites[indexOf(Site)]; };
+    if (Count.Concurrently < Count.AtAll &&
+        (Program.effectsOf(Definition.Effects).Spawns ||
+         (!Count.Concurrently && std::ranges::any_of(Definition.Sites, Exercised))))
       Count.Concurrently = Count.AtAll;
     return Count;
   }
