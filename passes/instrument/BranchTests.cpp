@@ -95,11 +95,11 @@ public:
     if (auto *Switch = dyn_cast<SwitchInst>(&I)) return visitSwitch(*Switch);
 
     BranchTest &Test = testFor(I, 1);
-    const bool Negated = markCondition(I, Condition, Test.FirstEdge);
+    markCondition(I, Condition, Test.FirstEdge);
     for (const unsigned Side : {0U, 1U}) {
       auto *Branch = dyn_cast<BranchInst>(&I);
       if (Branch && skipsDelete(*Branch, Side)) continue;
-      Outcome &Way = outcomeOf(Test, Test.FirstEdge + (Side ^ Negated));
+      Outcome &Way = outcomeOf(Test, Test.FirstEdge + Side);
       if (Branch) {
         describe(Test, Way, *I.getParent(), Branch->getSuccessor(Side));
         Way.Label = labelOf(I, *Branch->getSuccessor(Side));
@@ -132,8 +132,7 @@ private:
   }
 
   /// In `while (a && b)` the last branch is on a phi, which is a constant unless `b` was tested.
-  /// Returns whether the marker tests the opposite of the branch.
-  static bool markCondition(Instruction &I, Value &Condition, uint32_t Edge) {
+  static void markCondition(Instruction &I, Value &Condition, uint32_t Edge) {
     bool Negated = false;
     auto *Phi = dyn_cast<PHINode>(stripCondition(&Condition, Negated));
     if (Phi && Phi->getParent() == I.getParent()) {
@@ -141,13 +140,10 @@ private:
       for (const Use &Incoming : Phi->incoming_values())
         if (!isa<Constant>(Incoming)) Tested.push_back(Incoming.getOperandNo());
       BasicBlock *Last = Tested.size() == 1 ? Phi->getIncomingBlock(Tested[0]) : nullptr;
-      if (Last && Last->getSingleSuccessor()) {
-        markTest(*Last->getTerminator(), Edge, *Phi->getIncomingValue(Tested[0]));
-        return Negated;
-      }
+      if (Last && Last->getSingleSuccessor())
+        return markTest(*Last->getTerminator(), Edge ^ Negated, *Phi->getIncomingValue(Tested[0]));
     }
     markTest(I, Edge, Condition);
-    return false;
   }
 
   void visitSwitch(SwitchInst &Switch) {

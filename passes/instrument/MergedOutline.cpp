@@ -131,8 +131,9 @@ FunctionDefinition *MergedOutline::definitionOf(const Function &F) {
   const StringRef Name = Program->getName();
   const DebugPosition At =
       Files.positionOf(*DILocation::get(F.getContext(), Program->getLine(), 0, Program));
-  auto It = Definitions.find(
-      {At.RealPath, At.Line, Name.starts_with("operator") ? "operator" : Name.split('<').first.str()});
+  auto It =
+      Definitions.find({At.RealPath, At.Line,
+                        Name.starts_with("operator") ? "operator" : Name.split('<').first.str()});
   return It == Definitions.end() ? nullptr : &Code.Definitions[It->second];
 }
 

@@ -40,4 +40,4 @@ int main() { together([] { produce(2); }, consume); }
 // CHECK: slot store release
 // CHECK-NEXT: slot load acquire
 // CHECK-NEXT: exact
-// CHECK-NEXT: branches 2 of 2
+// CHECK-NEXT: branches 3 of 3
