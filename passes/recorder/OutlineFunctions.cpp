@@ -132,16 +132,18 @@ private:
     std::vector<std::pair<size_t, SourceOperation>> WrapperCalls;
   };
 
-  bool holdsAtomic(QualType Type) {
-    Type = QualType(Type->getBaseElementTypeUnsafe(), 0);
-    if (Type->isReferenceType()) return false;
-    if (Keys.isAtomic(Type)) return true;
-    const CXXRecordDecl *Class = Type->getAsCXXRecordDecl();
-    return Class && Keys.isUsers(*Class) && holdsAtomic(*Class);
-  }
-
-  bool holdsAtomic(const CXXRecordDecl &Class) {
-    const auto Holds = [&](const auto &Part) { return holdsAtomic(Part.getType()); };
+  /// The depth is limited because a template may derive from itself.
+  bool holdsAtomic(const CXXRecordDecl &Class, unsigned Depth = 6) {
+    const auto Holds = [&](const auto &Part) {
+      const QualType Type(Part.getType()->getBaseElementTypeUnsafe(), 0);
+      if (Type->isReferenceType()) return false;
+      if (Keys.isAtomic(Type)) return true;
+      const CXXRecordDecl *Inner = Type->getAsCXXRecordDecl();
+      if (const auto *Named = Type.getCanonicalType()->getAs<TemplateSpecializationType>())
+        if (const TemplateDecl *Template = Named->getTemplateName().getAsTemplateDecl())
+          Inner = dyn_cast_or_null<CXXRecordDecl>(Template->getTemplatedDecl());
+      return Depth > 0 && Inner && Keys.isUsers(*Inner) && holdsAtomic(*Inner, Depth - 1);
+    };
     return Class.hasDefinition() &&
            (llvm::any_of(llvm::make_pointee_range(Class.fields()), Holds) ||
             llvm::any_of(Class.bases(), Holds));

@@ -26,9 +26,9 @@ public:
     for (uint32_t Index = 0; Index < Code.Definitions.size(); ++Index) {
       const FunctionDefinition &Definition = Code.Definitions[Index];
       const std::vector<uint32_t> Unrun = unrunBodiesOf(Definition, Runs[Index]);
-      if (Unrun.empty()) continue;
+      if (Unrun.empty() && Runs[Index].Concurrently) continue;
       UncheckedCode Unchecked = describe(Definition, Runs[Index]);
-      Unchecked.Needs = needsOf(Unrun);
+      Unchecked.Needs = Unrun.empty() ? ownSitesOf(Definition) : needsOf(Unrun);
       if (!Unchecked.Needs.empty()) Found.push_back(std::move(Unchecked));
     }
     return Found;
@@ -172,6 +172,15 @@ private:
       Unchecked.HowToReach = "call it from an op or a thread of a check";
     }
     return Unchecked;
+  }
+
+  /// These stay in any case. Listing them lets the report name the function that they lie in.
+  std::vector<UncheckedCode::Need> ownSitesOf(const FunctionDefinition &Definition) const {
+    std::vector<UncheckedCode::Need> Needs;
+    for (const SiteId Site : Definition.Sites)
+      if (!Program.Ran.Sites[indexOf(Site)])
+        Needs.push_back({Site, Program.Info.Sites[indexOf(Site)].Rules.Written});
+    return Needs;
   }
 
   bool isReal(const WrittenAtomic &Atomic) const {
