@@ -4,6 +4,7 @@
 
 #include "passes/recorder/DeclKeys.h"
 
+#include "clang/AST/DeclCXX.h"
 #include "llvm/ADT/SetVector.h"
 
 namespace unfence {
