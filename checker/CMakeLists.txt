@@ -17,6 +17,7 @@ add_library(UnfenceChecker STATIC
   longruns/LongRun.cpp
   longruns/LongTrace.cpp
   longruns/Novelty.cpp
+  longruns/PausedCalls.cpp
   longruns/RandomClient.cpp
   longruns/Views.cpp
   longruns/Windows.cpp
@@ -49,7 +50,8 @@ set_source_files_properties(
   graph/Action.cpp graph/Graph.cpp models/LoadBuffering.cpp models/SeqCst.cpp verify/Judge.cpp
   PROPERTIES UNITY_GROUP events)
 set_source_files_properties(
-  longruns/CallChooser.cpp longruns/LongRun.cpp longruns/RandomClient.cpp longruns/Views.cpp
+  longruns/CallChooser.cpp longruns/LongRun.cpp longruns/PausedCalls.cpp
+  longruns/RandomClient.cpp longruns/Views.cpp
   PROPERTIES UNITY_GROUP steps)
 target_include_directories(UnfenceChecker SYSTEM PRIVATE ${Z3_INCLUDE_DIR})
 target_link_libraries(UnfenceChecker PUBLIC UnfenceOptions PRIVATE ${Z3_LIBRARY})

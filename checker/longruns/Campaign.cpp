@@ -5,6 +5,7 @@
 #include "checker/base/Grouped.h"
 #include "checker/longruns/Horizon.h"
 #include "checker/longruns/Novelty.h"
+#include "checker/longruns/PausedCalls.h"
 #include "checker/longruns/RandomClient.h"
 
 #include <algorithm>
@@ -18,8 +19,11 @@ using Timing = RunPlan::Timing;
 /// the one before.
 constexpr uint32_t Shortest = 5, BaseLength = 4096, Longest = 1U << 20;
 constexpr uint64_t EffortPerCall = 400, LeastEffort = 400'000, MostEffort = 60'000'000;
-/// In executions: for one window, and for all of one campaign.
-constexpr uint64_t WindowBudget = 200'000, WindowsBudget = 2'000'000;
+
+/// Runs that effort cuts shorter than this justify nothing.
+constexpr uint64_t FewestCalls = BaseLength / 4;
+/// For the sweeps of paused calls.
+constexpr uint64_t MostPausedRuns = 1000, MostPausedCalls = 4'000'000;
 
 /// Failures without a stale read come first. The longest runs take only the first six kinds.
 constexpr std::pair<RunPlan::Mix, Timing> Kinds[] = {
@@ -35,18 +39,20 @@ constexpr size_t MainKinds = 6;
 class Campaign {
 public:
   Campaign(Verifier &Runner, const Assignment &Orders, const Coverage &Explored,
-           ClientLimits &Limit)
-      : Runner(Runner), Context(Runner.context()), Orders(Orders), Limit(Limit),
-        Exhaustive(Explored) {}
+           CampaignMemory &Memory)
+      : Runner(Runner), Context(Runner.context()), Orders(Orders), Memory(Memory),
+        Limit(Memory.Limit), Exhaustive(Explored) {}
 
   /// Returns false if the limits on clients have changed, so that it has to start again.
   bool run() {
+    uint32_t Reached = 0;
     for (uint32_t Length = Shortest;;
          Length = Length < BaseLength / 4 ? std::min(16 * Length, BaseLength / 4) : 4 * Length) {
       const bool AtLimit = Limit.MaxCalls && Length >= *Limit.MaxCalls;
       Ahead.beginLength(Length);
       LateDiscovery = false;
-      if (!runLength(AtLimit ? *Limit.MaxCalls : Length, Length == Shortest)) break;
+      Reached = AtLimit ? *Limit.MaxCalls : Length;
+      if (!runLength(Reached, Length != Shortest)) break;
       if (AtLimit) break;
       if (Length < BaseLength) continue;
       Unfinished = Ahead.unfinishedArrays();
@@ -56,13 +62,37 @@ public:
                             (Capacity && *Capacity > Length / 3 && *Capacity <= Longest / 3);
       if (!Lengthen || Length == Longest || !Ahead.gotFurther()) break;
     }
-    if (!StartsAgain && Result.Outcome == Round::Status::Passed) conclude();
+    if (isPassing() && Unfinished.empty())
+      sweepPauses(MetLimit ? Reached / 4 : Reached, /*OpensWindows=*/true);
+    if (isPassing()) conclude();
     return !StartsAgain;
+  }
+
+  bool refutesWithPauses(uint32_t Length) {
+    sweepPauses(Length, /*OpensWindows=*/false);
+    return Result.Outcome != Round::Status::Passed;
   }
 
   LongRound Result;
 
 private:
+  [[nodiscard]] bool isPassing() const {
+    return !StartsAgain && Result.Outcome == Round::Status::Passed;
+  }
+
+  [[nodiscard]] RunPlan atLength(RunPlan Plan, uint32_t Length) const {
+    // A multiple of 6, so that each kind of run has the same number of threads at every length.
+    Plan.Seed += uint64_t{6} * 1024 * Length;
+    Plan.NumCalls = Length;
+    Plan.MaxEffort = std::min(LeastEffort + EffortPerCall * Length, MostEffort);
+    Plan.MaxLevel = Limit.MaxLevel;
+    // A client that keeps the level down does not synchronise to do so, and the library may need
+    // to see as much.
+    if (Limit.MaxLevel && Plan.Steps == Timing::Weak && Length > *Limit.MaxLevel)
+      Plan.Steps = Timing::Interleaved;
+    return Plan;
+  }
+
   [[nodiscard]] std::vector<RunPlan> plansFor(uint32_t Length) const {
     const size_t NumRuns =
         Length > 4 * BaseLength ? MainKinds : std::size(Kinds) * (Length >= BaseLength / 4 ? 1 : 3);
@@ -74,17 +104,7 @@ private:
     for (unsigned Op = 0; Op < Roles.size() && Roles.size() > 1; ++Op)
       if (Roles[Op].Does == OpRole::Effect::None && !Context.Specification->isSecondHalf(Op))
         Plans.push_back({RunPlan::Mix::Solo, Timing::Serial, Op, 0});
-    for (RunPlan &Plan : Plans) {
-      // A multiple of 6, so that each kind of run has the same number of threads at every length.
-      Plan.Seed += uint64_t{6} * 1024 * Length;
-      Plan.NumCalls = Length;
-      Plan.MaxEffort = std::min(LeastEffort + EffortPerCall * Length, MostEffort);
-      Plan.MaxLevel = Limit.MaxLevel;
-      // A client that keeps the level down does not synchronise to do so, and the library may need
-      // to see as much.
-      if (Limit.MaxLevel && Plan.Steps == Timing::Weak && Length > *Limit.MaxLevel)
-        Plan.Steps = Timing::Interleaved;
-    }
+    for (RunPlan &Plan : Plans) Plan = atLength(Plan, Length);
     std::ranges::sort(Plans, {}, [](const RunPlan &Plan) {
       return std::tuple(Plan.Steps, Plan.Seed, Plan.Calls, Plan.SoloOp);
     });
@@ -92,23 +112,50 @@ private:
   }
 
   /// Returns whether to go on.
-  bool runLength(uint32_t Length, bool IsBaseline) {
-    for (const RunPlan &Plan : plansFor(Length)) {
-      std::vector<Discovery> Found;
-      if (!runOne(Plan, Found)) return false;
-      for (const Discovery &Next : IsBaseline ? std::vector<Discovery>() : Found) {
-        LateDiscovery |= Plan.Steps == Timing::Serial && Next.Moment.Calls.size() > Length / 3;
-        if (!explore(Next, Plan.Steps == Timing::Serial)) return false;
-      }
+  bool runLength(uint32_t Length, bool OpensWindows) {
+    for (const RunPlan &Plan : plansFor(Length))
+      if (!runAndExplore(Plan, nullptr, OpensWindows)) return false;
+    return true;
+  }
+
+  /// A long pause does what a short one would, so the greatest length is enough.
+  void sweepPauses(uint32_t Length, bool OpensWindows) {
+    PauseSweeps Sweeps;
+    const uint64_t Before = Result.Evidence.Calls;
+    for (unsigned I = 0; I < MostPausedRuns && Sweeps.numComplete() < PauseSweeps::All; ++I) {
+      const bool IsNeeded = Sweeps.numComplete() < PauseSweeps::Needed;
+      if (Result.Evidence.Calls - Before > (IsNeeded ? MostPausedCalls : MostPausedCalls / 16))
+        break;
+      const RunPlan Plan{RunPlan::Mix::Level, Timing::Weak, 0, RunPlan::seedWithMostThreads(I)};
+      if (!runAndExplore(atLength(Plan, Length), &Sweeps, OpensWindows)) break;
+    }
+    if (Result.Outcome == Round::Status::Refuted) Memory.PausedFailure = Length;
+    if (Sweeps.numComplete() < PauseSweeps::Needed && Unfinished.empty())
+      Unfinished = {{{},
+                     "calls were not paused at each of their steps for " + grouped(Length / 3) +
+                         " other calls"}};
+  }
+
+  bool runAndExplore(const RunPlan &Plan, PauseSweeps *Sweeps, bool OpensWindows) {
+    std::vector<Discovery> Found;
+    if (!runOne(Plan, Sweeps, Found)) return false;
+    const bool IsSerial = Plan.Steps == Timing::Serial;
+    for (const Discovery &Next : OpensWindows ? Found : std::vector<Discovery>()) {
+      LateDiscovery |= IsSerial && Next.Moment.Calls.size() > Plan.NumCalls / 3;
+      if (!explore(Next, IsSerial)) return false;
     }
     return true;
   }
 
-  bool runOne(const RunPlan &Plan, std::vector<Discovery> &Found) {
+  bool runOne(const RunPlan &Plan, PauseSweeps *Sweeps, std::vector<Discovery> &Found) {
+    const PauseSweeps SweptBefore = Sweeps ? *Sweeps : PauseSweeps();
     std::shared_ptr<LongCounterexample> Failure;
     for (bool Again = true; Again;) {
       LongRun Run(Runner, Orders, Context.MemoryModel, numThreadsFor(Context, Plan), Limit.Excused);
-      runRandomClient(Run, Context, Plan);
+      if (Sweeps)
+        runPausedCalls(Run, Context, Plan, *Sweeps = SweptBefore);
+      else
+        runRandomClient(Run, Context, Plan);
       if (Run.polled().Outcome != Round::Status::Passed) return end(Run.polled());
       Again = Run.fault() && Run.fault()->What == Fault::Kind::Restart;
       if (Again) continue;
@@ -133,6 +180,7 @@ private:
   std::vector<Discovery> record(const LongRun &Run, const RunPlan &Plan) {
     const size_t NumCalls = Run.history().Calls.size();
     ++Result.Evidence.Runs;
+    WereTooDear |= Plan.isTooDear(Run);
     Result.Evidence.Calls += NumCalls;
     Result.Evidence.MostCalls = std::max<uint64_t>(Result.Evidence.MostCalls, NumCalls);
     Runner.code().addEdgesTo(Result.Ran);
@@ -152,11 +200,7 @@ private:
     const size_t NumCalls = Found.Moment.Calls.size();
     if (NumCalls <= 2) return true;
 
-    WindowResult Window;
-    if (Result.Evidence.WindowExecutions < WindowsBudget)
-      Window = exploreWindow(Runner, Orders, Found.Moment, WindowBudget);
-    else
-      Window.Skipped = "the other windows have used up their budget";
+    WindowResult Window = exploreWindow(Runner, Orders, Found.Moment, Budget);
     if (Window.Explored.Outcome != Round::Status::Passed) return end(Window.Explored);
     Result.Evidence.WindowExecutions += Window.Explored.Executions + Window.Explored.Blocked;
     Window.Explored.Executions = Window.Explored.Blocked = 0;
@@ -186,6 +230,7 @@ private:
   /// order is justified; if it was longer, what lay ahead of the runs before it still does.
   bool stopAtLimit(const Fault &Why, uint32_t Length) {
     const std::string What = "runs of " + grouped(Length) + " calls did not finish: " + Why.Message;
+    MetLimit = true;
     if (Length <= BaseLength)
       Unfinished = {{Why.Point, What}};
     else
@@ -212,6 +257,10 @@ private:
     std::vector<SiteId> Sites;
     Sites.reserve(Orders.size());
     for (uint32_t Site = 0; Site < Orders.size(); ++Site) Sites.push_back(SiteId(Site));
+    if (WereTooDear && Result.Evidence.MostCalls < FewestCalls && Unfinished.empty())
+      Unfinished = {{{},
+                     "the set-up or the calls are so long that a run makes only " +
+                         grouped(Result.Evidence.MostCalls) + " calls"}};
     for (const Horizon::Ahead &Missed : Unfinished) {
       Result.Evidence.Unreached.push_back(Missed.What);
       withhold(Missed, Sites);
@@ -224,25 +273,32 @@ private:
   Verifier &Runner;
   const CheckContext &Context;
   const Assignment &Orders;
+  CampaignMemory &Memory;
   ClientLimits &Limit;
   /// What exploration has covered, from a new object or in a window.
   Coverage Exhaustive;
   Novelty SerialRuns, AnyRun;
   Horizon Ahead;
+  WindowBudget Budget;
   std::vector<Horizon::Ahead> Unfinished;
+
   std::vector<uint32_t> Unexplored;
   /// Something new happened so late that what follows from it may not have.
   bool LateDiscovery = false;
+  /// A run ended early for its effort, or did not finish at all.
+  bool WereTooDear = false, MetLimit = false;
   bool StartsAgain = false;
 };
 
 } // namespace
 
 LongRound runCampaign(Verifier &Runner, const Assignment &Orders, const Coverage &Explored,
-                      ClientLimits &Limit) {
+                      CampaignMemory &Memory) {
   while (true) {
-    Campaign Attempt(Runner, Orders, Explored, Limit);
-    if (Attempt.run()) return std::move(Attempt.Result);
+    Campaign Attempt(Runner, Orders, Explored, Memory);
+    const std::optional<uint32_t> Length = std::exchange(Memory.PausedFailure, std::nullopt);
+    if (Length ? Attempt.refutesWithPauses(*Length) : Attempt.run())
+      return std::move(Attempt.Result);
   }
 }
 

@@ -13,10 +13,18 @@ struct LongRound : Round {
   std::vector<UncheckedCode> Unreached;
 };
 
+/// What the campaigns of one check learn for those that follow.
+struct CampaignMemory {
+  ClientLimits Limit;
+  /// The length of the run, if a paused call refuted the last assignment. One is likely to refute
+  /// the next.
+  std::optional<uint32_t> PausedFailure;
+};
+
 /// `Explored` is what exhaustive exploration has covered. The result depends on nothing but the
 /// arguments and the program.
 [[nodiscard]] LongRound runCampaign(Verifier &Runner, const Assignment &Orders,
-                                    const Coverage &Explored, ClientLimits &Limit);
+                                    const Coverage &Explored, CampaignMemory &Memory);
 
 } // namespace unfence
 

@@ -69,6 +69,9 @@ bool ClientLimits::excuse(Verifier &Runner, LongCounterexample &Failure) {
     return NearsLimit;
   }
 
+  // This size is one that the spec says the library tests.
+  if (Held > Runner.context().Specification->capacity().value_or(INT64_MAX)) return false;
+
   const std::optional<Objection> &Found = Serial->objection();
   if (Found && Found->What == Objection::Kind::Full && !std::exchange(Excused.GetsFull, true)) {
     FullWhy = Found->Message + ", so longer clients let any push fail or wait; if it holds " +

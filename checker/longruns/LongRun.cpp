@@ -27,6 +27,7 @@ LongRun::LongRun(Verifier &Runner, const Assignment &Orders, Model MemoryModel,
   if (!Runner.poll(Polled)) return;
   start(ThreadId(0), {});
   runToRest();
+  SetUpEffort = effort();
 }
 
 void LongRun::halt(PointId Point, std::string Message) {

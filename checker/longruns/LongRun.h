@@ -53,6 +53,7 @@ public:
   /// Says `Stopped` and why, if the user stopped the run.
   [[nodiscard]] const Round &polled() const { return Polled; }
   [[nodiscard]] const std::shared_ptr<Timeline> &timeline() const { return Record; }
+  [[nodiscard]] const Views &memory() const { return Memory; }
   [[nodiscard]] const LongHistory &history() const { return Memory.history(); }
   /// Each branch with the step after which it was first taken.
   [[nodiscard]] const std::vector<std::pair<uint32_t, uint32_t>> &firstTaken() const {
@@ -60,8 +61,10 @@ public:
   }
   /// Successful calls that add an item, less those that remove one.
   [[nodiscard]] int64_t level() const { return Level; }
-  /// Steps and accesses, as a measure of time.
-  [[nodiscard]] uint64_t effort() const { return Record->Steps.size() + Program.effort(); }
+  /// Steps and accesses since the set-up, as a measure of time.
+  [[nodiscard]] uint64_t effort() const {
+    return Record->Steps.size() + Program.effort() - SetUpEffort;
+  }
   /// Beyond so many steps the run halts with `Fault::Kind::Limit`.
   static constexpr uint32_t MaxSteps = 8'000'000;
 
@@ -103,6 +106,7 @@ private:
   /// Counts what may let a spinning thread go on.
   uint64_t NumChanges = 0;
   int64_t Level = 0;
+  uint64_t SetUpEffort = 0;
   std::vector<std::pair<uint32_t, uint32_t>> FirstTaken;
   std::optional<Fault> Why;
   Round Polled;

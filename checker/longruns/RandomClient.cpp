@@ -19,7 +19,8 @@ public:
       : Run(Run), Context(Context), Plan(Plan), Random(Plan.Seed),
         Calls(Run, Context, Plan, Random) {}
 
-  void run() {
+  void run(bool MakesCalls) {
+    MayCall = MakesCalls;
     while (!Run.isOver()) {
       if (Run.timeline()->Steps.size() >= NextPace) changePace();
       if (goOn() || switchThread()) continue;
@@ -54,8 +55,7 @@ private:
   }
 
   bool start(ThreadId T, unsigned Op) {
-    MayCall = MayCall && Run.history().Calls.size() < Plan.NumCalls &&
-              Run.effort() < Plan.MaxEffort && Run.timeline()->Steps.size() < LongRun::MaxSteps / 2;
+    MayCall = MayCall && Plan.allowsCall(Run);
     if (!MayCall || !Run.isIdle(T) || !Calls.mayStart(T, Op)) return false;
     Run.startCall(Calls.plan(T, Op));
     StepsInTurn = 0;
@@ -66,13 +66,12 @@ private:
     const Action Next = Run.next(T);
     uint16_t Wish = 0;
     if (StaleOneIn != 0 && Random.oneIn(StaleOneIn))
-      Wish = Next.Weak && Random.oneIn(2) ? Step::Spurious : 1 + Random.below(Views::Depth - 1);
+      Wish = Next.Weak && Random.oneIn(2) ? Step::Spurious
+             : Random.oneIn(4)            ? Views::Oldest
+                                          : 1 + Random.below(Views::Depth - 1);
     Run.advance(T, Wish);
     ++StepsInTurn;
-    // The steps of one call of a modelled library function, such as a futex wait, stay together:
-    // a model may assume that nothing came between them, and the run could then not go on.
-    InModel = !Next.Order.isSite() && !Run.next(T).Order.isSite() &&
-              Next.Point == Run.next(T).Point && !Next.IsLock;
+    InModel = areOfOneModelledCall(Next, Run.next(T));
   }
 
   /// Lets the current thread go on, if its slice allows.
@@ -193,7 +192,15 @@ unsigned numThreadsFor(const CheckContext &Context, const RunPlan &Plan) {
 }
 
 void runRandomClient(LongRun &Run, const CheckContext &Context, const RunPlan &Plan) {
-  if (!Run.isOver()) RandomClient(Run, Context, Plan).run();
+  if (!Run.isOver()) RandomClient(Run, Context, Plan).run(/*MakesCalls=*/true);
+}
+
+void endClient(LongRun &Run, const CheckContext &Context, const RunPlan &Plan) {
+  RandomClient(Run, Context, Plan).run(/*MakesCalls=*/false);
+}
+
+bool areOfOneModelledCall(const Action &Done, const Action &Next) {
+  return !Done.Order.isSite() && !Next.Order.isSite() && Done.Point == Next.Point && !Done.IsLock;
 }
 
 } // namespace unfence

@@ -28,6 +28,15 @@ struct RunPlan {
   uint64_t MaxEffort = 0;
   /// The most items to put in the object.
   std::optional<int64_t> MaxLevel{};
+
+  /// The seed chooses the number of threads.
+  [[nodiscard]] static uint64_t seedWithMostThreads(uint64_t Number) { return 6 * Number + 2; }
+  [[nodiscard]] bool isTooDear(const LongRun &Run) const {
+    return Run.effort() >= MaxEffort || Run.timeline()->Steps.size() >= LongRun::MaxSteps / 2;
+  }
+  [[nodiscard]] bool allowsCall(const LongRun &Run) const {
+    return Run.history().Calls.size() < NumCalls && !isTooDear(Run);
+  }
 };
 
 /// The names that `on_thread` gives. A long run has one thread for each, from 1, and then the rest.
@@ -40,6 +49,12 @@ constexpr int MaxSmallArgument = 8;
 
 /// Makes the calls, takes out what is left in the object, and ends the threads.
 void runRandomClient(LongRun &Run, const CheckContext &Context, const RunPlan &Plan);
+/// Likewise, but makes no more calls than those that have started.
+void endClient(LongRun &Run, const CheckContext &Context, const RunPlan &Plan);
+
+/// The steps of one call of a modelled library function, such as a futex wait, stay together: a
+/// model may assume that nothing came between them, and the run could then not go on.
+[[nodiscard]] bool areOfOneModelledCall(const Action &Done, const Action &Next);
 
 } // namespace unfence
 

@@ -43,14 +43,14 @@ unsigned Views::maxStaleness(ThreadId T, LocationId L, OrderRef Order) const {
   for (; Staleness + 1 < Writes.size(); ++Staleness) {
     const Write &Newer = Writes[Writes.size() - 1 - Staleness];
     if (Newer.isSeenIn(Own.Counts) || Newer.isSeenIn(Fence.Before) ||
-        (Newer.IsSeqCst && (IsSeqCst || Newer.Number < Fence.Number)))
+        Newer.FirstSeqCst < (IsSeqCst ? NoStep : Fence.Number))
       break;
   }
   return Staleness;
 }
 
 uint32_t Views::writeAt(LocationId L, unsigned Staleness) const {
-  if (indexOf(L) >= Latest.size() || Latest[indexOf(L)].empty()) return NoStep;
+  if (indexOf(L) >= Latest.size() || Latest[indexOf(L)].size() <= Staleness) return NoStep;
   return Latest[indexOf(L)].rbegin()[Staleness].Number;
 }
 
@@ -59,6 +59,26 @@ std::vector<Views::Write> &Views::writesTo(LocationId L) {
   std::vector<Write> &Writes = Latest[indexOf(L)];
   if (Writes.empty()) Writes.emplace_back().FirstSeen.fill(NoStep);
   return Writes;
+}
+
+/// Makes room for one more. What is kept does not depend on the orders, so neither does the meaning
+/// of a staleness.
+void Views::forgetOldWrites(std::vector<Write> &Writes) const {
+  for (size_t I = 0; I + Depth <= Writes.size();) {
+    const Write &Old = Writes[I];
+    Write &Next = Writes[I + 1];
+    const uint32_t From = Old.Number == NoStep ? 0 : Old.Number;
+    bool IsKept = false;
+    for (const uint32_t Start : CallStarts) IsKept |= From < Start && Start < Next.Number;
+    if (IsKept) {
+      ++I;
+      continue;
+    }
+    for (unsigned T = 0; T < MaxLongRunThreads; ++T)
+      Next.FirstSeen[T] = std::min(Next.FirstSeen[T], Old.FirstSeen[T]);
+    Next.FirstSeqCst = std::min(Next.FirstSeqCst, Old.FirstSeqCst);
+    Writes.erase(Writes.begin() + static_cast<ptrdiff_t>(I));
+  }
 }
 
 void Views::addAccess(const Step &Access, ThreadViews &Own) {
@@ -76,14 +96,14 @@ void Views::addAccess(const Step &Access, ThreadViews &Own) {
   Write Made{releases(Order) ? Own.Now
              : Access.Inert  ? View()
                              : Own.Fenced,
-             {},
              NumSteps,
-             Order == MemoryOrder::SeqCst};
+             {},
+             Order == MemoryOrder::SeqCst ? NumSteps : NoStep};
   // Only a read-modify-write continues a release sequence (C++20).
   if (Access.reads()) Made.Released.join(Writes.back().Released);
   Made.FirstSeen.fill(NoStep);
   Made.FirstSeen[T] = Index;
-  if (Writes.size() == Depth) Writes.erase(Writes.begin());
+  forgetOldWrites(Writes);
   Writes.push_back(Made);
 }
 
@@ -101,6 +121,7 @@ void Views::addFence(MemoryOrder Order, ThreadViews &Own) {
 void Views::addCall(const Timeline &Run, const Step &Next, ThreadViews &Own) {
   const uint32_t Index = numSteps(Next.Thread) - 1;
   const std::span Seen = std::span(Own.Now.Counts).first(Calls.NumThreads);
+  CallStarts[indexOf(Next.Thread)] = Next.What == Step::Kind::Call ? NumSteps : 0;
   if (Next.What == Step::Kind::Call) {
     Own.Call = Calls.Calls.size();
     Calls.Calls.push_back(

@@ -2,7 +2,8 @@
 //
 // It takes the steps of a timeline in order, at a cost that does not grow with their number. It
 // allows only executions that RC11 allows, and not all of them: a read sees one of the last few
-// writes, and the order of seq_cst events is the order of the steps.
+// writes, or one that was the last when a call in progress began, and the order of seq_cst events
+// is the order of the steps.
 #ifndef UNFENCE_CHECKER_LONGRUNS_VIEWS_H
 #define UNFENCE_CHECKER_LONGRUNS_VIEWS_H
 
@@ -16,14 +17,16 @@ namespace unfence {
 
 class Views {
 public:
-  /// How many writes to each location are remembered.
+  /// How many of the latest writes to each location are remembered.
   static constexpr unsigned Depth = 4;
+  /// A staleness beyond that of any remembered write.
+  static constexpr uint16_t Oldest = Depth + MaxLongRunThreads;
 
   Views(Assignment Orders, const ModelRules &Rules, unsigned NumClientThreads);
 
   /// How many of the latest writes the thread may pass over with a read of this order.
   [[nodiscard]] unsigned maxStaleness(ThreadId T, LocationId L, OrderRef Order) const;
-  /// The write that so many newer ones follow.
+  /// The write that so many newer remembered ones follow.
   [[nodiscard]] uint32_t writeAt(LocationId L, unsigned Staleness) const;
 
   /// Takes the next step of the timeline. Returns false if these orders do not allow it.
@@ -49,10 +52,12 @@ private:
   struct Write {
     /// What an acquire that reads it synchronises with.
     View Released;
-    /// For each thread, the number of its first step that wrote or read it.
-    Counters FirstSeen;
     uint32_t Number = NoStep;
-    bool IsSeqCst = false;
+    /// A read that passes over it also passes over the forgotten writes just before it, so these
+    /// two cover them as well: each thread's first step that wrote or read one, and the first
+    /// seq_cst one.
+    Counters FirstSeen{};
+    uint32_t FirstSeqCst = NoStep;
     [[nodiscard]] bool isSeenIn(const Counters &Counts) const;
   };
   struct ThreadViews {
@@ -67,6 +72,7 @@ private:
   };
 
   std::vector<Write> &writesTo(LocationId L);
+  void forgetOldWrites(std::vector<Write> &Writes) const;
   void addAccess(const Step &Access, ThreadViews &Own);
   void addFence(MemoryOrder Order, ThreadViews &Own);
   void addCall(const Timeline &Run, const Step &Next, ThreadViews &Own);
@@ -75,6 +81,8 @@ private:
   ModelRules Rules;
   uint32_t NumSteps = 0;
   std::array<ThreadViews, MaxLongRunThreads> Threads{};
+  /// For each thread, the step at which its call began. 0 if it is in none.
+  Counters CallStarts{};
   /// For each location, oldest first. The initial value counts as a write.
   std::vector<std::vector<Write>> Latest;
   /// The first stands for none.

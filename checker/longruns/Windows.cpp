@@ -11,6 +11,8 @@ namespace unfence {
 namespace {
 
 constexpr unsigned MostCalls = 4, LeastCalls = 3;
+/// In executions: for one window of either size, and for all the windows of a campaign.
+constexpr uint64_t MostCallsBudget = 50'000, LeastCallsBudget = 200'000, TotalBudget = 2'000'000;
 
 class Window {
 public:
@@ -24,7 +26,7 @@ public:
   }
 
   /// Returns whether every client of up to so many calls has been explored, or one has failed.
-  bool explore(size_t Back, unsigned NumCalls, uint64_t Budget) {
+  bool explore(size_t Back, unsigned NumCalls, WindowBudget &Budgets) {
     if (Moment.Calls.size() <= Back + 1) return false;
     const auto End = Moment.Calls.end() - 1 - static_cast<ptrdiff_t>(Back);
     auto Start = std::make_shared<WindowStart>(
@@ -33,6 +35,10 @@ public:
       Start->NextArguments.push_back((--Call)->Argument);
 
     Round Tried;
+    unsigned &Overruns = NumCalls == MostCalls ? Budgets.OverrunsAtMost : Budgets.OverrunsAtLeast;
+    // Most windows of one library are about as dear as each other.
+    const uint64_t Budget =
+        (NumCalls == MostCalls ? MostCallsBudget : LeastCallsBudget) / (Overruns < 2 ? 1 : 10);
     {
       const SettledRun State(Runner, Start);
       if (!Runner.poll(Result.Explored)) return true;
@@ -46,6 +52,8 @@ public:
       for (unsigned Count = 1; Count <= NumCalls && Tried.Outcome == Round::Status::Passed; ++Count)
         exploreClients(From, Count, Budget, Tried);
     }
+    Budgets.Spent += Tried.Executions + Tried.Blocked;
+    Overruns += Tried.Outcome == Round::Status::OverBudget;
     if (Tried.Outcome == Round::Status::OverBudget) return false;
     if (Tried.Failure && Tried.Failure->refutes(Assignment(Orders.size(), MemoryOrder::SeqCst)) &&
         failsSerially(Start)) {
@@ -180,15 +188,15 @@ SettledRun::SettledRun(Verifier &Runner, const std::shared_ptr<const WindowStart
 }
 
 WindowResult exploreWindow(Verifier &Runner, const Assignment &Orders, const RareMoment &Moment,
-                           uint64_t Budget) {
+                           WindowBudget &Budget) {
+  if (Budget.Spent >= TotalBudget) return {{}, "the other windows have used up their budget"};
   Window Search(Runner, Orders, Moment);
   // Where calls return only in pairs, just one of two neighbouring states is at rest.
   for (const auto &[Back, NumCalls] :
        {std::pair(1U, MostCalls), std::pair(0U, LeastCalls), std::pair(1U, LeastCalls)}) {
     const bool WasUnreachable = !std::exchange(Search.Result.Skipped, {}).empty();
     if (Back == 1 && NumCalls == LeastCalls && !WasUnreachable) break;
-    if (Search.explore(Back, NumCalls, NumCalls == MostCalls ? Budget / 4 : Budget))
-      return std::move(Search.Result);
+    if (Search.explore(Back, NumCalls, Budget)) return std::move(Search.Result);
   }
   if (Search.Result.Skipped.empty())
     Search.Result.Skipped = "its clients of three calls have too many executions";

@@ -28,6 +28,14 @@ struct RareMoment {
   Leniency Excused;
 };
 
+/// What the windows of one campaign have cost so far.
+struct WindowBudget {
+  /// In executions.
+  uint64_t Spent = 0;
+  /// How many windows of four calls, and of three, were given up as too dear.
+  unsigned OverrunsAtMost = 0, OverrunsAtLeast = 0;
+};
+
 struct WindowResult {
   /// Only the explorations that ran to their end count in it.
   Round Explored;
@@ -37,7 +45,7 @@ struct WindowResult {
 
 /// `Budget` is in executions.
 [[nodiscard]] WindowResult exploreWindow(Verifier &Runner, const Assignment &Orders,
-                                         const RareMoment &Moment, uint64_t Budget);
+                                         const RareMoment &Moment, WindowBudget &Budget);
 
 } // namespace unfence
 

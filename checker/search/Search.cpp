@@ -79,7 +79,7 @@ struct CheckState {
   std::optional<Round> Fatal{};
 
   bool NeedsLongRuns = false;
-  ClientLimits LongLimits{};
+  CampaignMemory Campaigns{};
   std::optional<LongProof> Long{};
   /// Like `Fatal`, from a long run. It is reported unless a higher bound shows a smaller client.
   std::optional<Round> LongFatal{};
@@ -238,7 +238,7 @@ void Searcher::runLongRound(CheckState &Check) {
   Status.Expected.reset();
   Coverage Explored;
   for (const Round &Passed : Check.Current) Explored.add(Passed.Ran);
-  LongRound Result = runCampaign(Check.Runner, Candidate, Explored, Check.LongLimits);
+  LongRound Result = runCampaign(Check.Runner, Candidate, Explored, Check.Campaigns);
   if (Result.Outcome == Round::Status::Passed) {
     Check.Long = {Candidate, std::move(Result)};
   } else if (Result.Outcome == Round::Status::Stopped) {
@@ -362,7 +362,7 @@ CheckResult Searcher::resultOf(CheckState &Check) {
   }
   if (Check.Long) {
     Result.LongRuns = Check.Long->Passed.Evidence;
-    std::ranges::move(Check.LongLimits.assumptions(), std::back_inserter(Result.Assumptions));
+    std::ranges::move(Check.Campaigns.Limit.assumptions(), std::back_inserter(Result.Assumptions));
   }
   if (Result.Executions == 0) {
     Result.Reason = "no execution ever completes";

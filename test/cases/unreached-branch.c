@@ -1,4 +1,4 @@
-// An order that no execution reaches is left alone and listed.
+// An order that no execution reaches is left alone and listed, and so is the one that decides it.
 // RUN: %unfence relax %s | FileCheck %s --implicit-check-not=warning:
 #include <pthread.h>
 #include <stdatomic.h>
@@ -6,10 +6,10 @@
 static atomic_int flag;
 
 static void *other(void *arg) {
-  // CHECK: unreached-branch.c:[[#@LINE+1]]:{{[0-9]+}}: warning: {{.*}} can be relaxed
+  // CHECK:      unreached-branch.c:[[#@LINE+2]]:{{[0-9]+}}: note: 1 order is withheld: no check takes
+  // CHECK-NEXT: atomic_load
   if (atomic_load(&flag) == 2)
-    // CHECK:      note: 1 order not exercised
-    // CHECK-NEXT: unreached-branch.c: line [[#@LINE+1]]
+    // CHECK: 1 order never ran beside another thread, and stays as written: {{.*}}unreached-branch.c:[[#@LINE+1]]
     atomic_store(&flag, 3);
   return arg;
 }

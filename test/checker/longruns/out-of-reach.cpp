@@ -33,11 +33,12 @@ UNFENCE_CHECK(striped) {
       .refines(unfence::spec::counter());
 }
 
-// The array's length makes the runs longer.
+// The array's length makes the runs longer, and a thread must sit out a whole lap: its next
+// fetch_add would publish its use of the stripe.
 // RUN: %exits 1 %unfence check %s --budget=100 -- -DSIZE=20000 -DORDER=relaxed \
 // RUN:   | FileCheck %s --check-prefix=REACHED
 // REACHED: [data-race]
-// REACHED: found after 20,00{{[0-9]}} increments
+// REACHED: found after 20,{{[0-9]+}} increments
 
 // RUN: %unfence relax %s --bound=2 --max-heap=1 -- -DSIZE=2000 -DLEAK=4000 -DORDER=seq_cst \
 // RUN:   | FileCheck %s --check-prefix=HEAP --implicit-check-not=warning:

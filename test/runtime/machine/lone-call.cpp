@@ -1,5 +1,5 @@
 // A call that runs alone exercises nothing, and a main() beside the checks is said not to run.
-// RUN: %unfence relax %s --bound=1 --format=json > %t
+// RUN: %unfence relax %s --bound=1 --bounded-only --format=json > %t
 // RUN: %summarize < %t | FileCheck %s
 // RUN: FileCheck %s --check-prefix=MAIN < %t
 // CHECK: store release kept unexercised

@@ -1,0 +1,246 @@
+// Works in rounds: pauses calls of one op, runs the other threads, and resumes the calls.
+#include "checker/longruns/PausedCalls.h"
+
+#include "checker/longruns/CallChooser.h"
+
+#include <algorithm>
+
+namespace unfence {
+namespace {
+
+/// A call is paused at each of its first so many steps.
+constexpr unsigned MostSteps = 48;
+constexpr unsigned MostMisses = 4, WarmUpCalls = 8;
+/// So many calls in a row that fail or write nothing show that the others can get no further.
+constexpr unsigned FutileCalls = 24;
+/// A call this long may be waiting. It gets no more stale reads, and then the paused calls resume.
+constexpr uint32_t StaleSteps = 256, WaitingSteps = 1U << 15;
+
+/// What one sweep does.
+struct Treatment {
+  enum class Reads : uint8_t { Oldest, OneLatestThenOldest, Latest, Mixed };
+  /// Those of the paused call, once it has resumed.
+  Reads Resumed = Reads::Latest;
+  /// The others pass over the paused call's writes, where the model lets them.
+  bool IsUnseen = false;
+  /// It resumes as soon as another thread writes what it is about to access.
+  bool Watches = false;
+};
+using enum Treatment::Reads;
+constexpr Treatment Treatments[PauseSweeps::All] = {
+    {Oldest, true, false},              // Store buffering: neither side sees the other.
+    {OneLatestThenOldest, true, false}, // Message passing: it sees one new write and no other.
+    {Latest, false, false},
+    {OneLatestThenOldest, false, true},
+    {Latest, false, true},
+    {Mixed, true, false}};
+
+class PausingClient {
+public:
+  PausingClient(LongRun &Run, const CheckContext &Context, const RunPlan &Plan, PauseSweeps &Sweeps)
+      : Run(Run), Context(Context), Plan(Plan), Sweeps(Sweeps), Random(Plan.Seed),
+        Calls(Run, Context, Plan, Random), Distance(Plan.NumCalls / 3 + 1),
+        WroteLastTime(Context.Ops.size(), true) {}
+
+  void run() {
+    if (Sweeps.Ops.empty())
+      for (unsigned Op = 0; Op < Context.Ops.size(); ++Op)
+        Sweeps.Ops.push_back({Context.Specification->isSecondHalf(Op) ? PauseSweeps::All : 0});
+    // A round may need the rest of the run.
+    do {
+      runOthers(std::min(WarmUpCalls, Plan.NumCalls / 8), /*IsPerOp=*/false);
+      round(*std::ranges::min_element(Sweeps.Ops, {}, &PauseSweeps::OfOp::Sweep));
+    } while (mayCall() && Run.history().Calls.size() < Distance &&
+             Sweeps.numComplete() < PauseSweeps::All);
+  }
+
+private:
+  struct PausedCall {
+    ThreadId Thread{};
+    Treatment How;
+    uint32_t StartStep = 0;
+  };
+
+  [[nodiscard]] bool mayCall() const { return !Run.isOver() && Plan.allowsCall(Run); }
+
+  [[nodiscard]] const PausedCall *pausedOn(ThreadId T) const {
+    const auto Found = std::ranges::find(Paused, T, &PausedCall::Thread);
+    return Found == Paused.end() ? nullptr : &*Found;
+  }
+
+  /// Returns the first thread, from a random one on, that is not paused and that `Suits`.
+  template <typename Fn> std::optional<ThreadId> findThread(Fn Suits) {
+    const unsigned Count = Run.numThreads();
+    for (unsigned I = 0, First = Random.below(Count); I < Count; ++I)
+      if (const auto T = ThreadId((First + I) % Count); Suits(T) && !pausedOn(T)) return T;
+    return std::nullopt;
+  }
+
+  std::optional<ThreadId> start(unsigned Op) {
+    if (!mayCall()) return std::nullopt;
+    const auto T = findThread([&](ThreadId U) { return Run.isIdle(U) && Calls.mayStart(U, Op); });
+    if (T) Run.startCall(Calls.plan(*T, Op));
+    return T;
+  }
+
+  void round(PauseSweeps::OfOp &State) {
+    const auto Op = static_cast<unsigned>(&State - Sweeps.Ops.data());
+    const PauseSweeps::OfOp Before = State;
+    const unsigned NumUnnamed = Run.timeline()->NumClientThreads - threadNames(Context.Ops).size();
+    const bool IsAlone = State.Blocks || !Context.Ops[Op].Thread.empty() || NumUnnamed < 4;
+    for (unsigned Left = IsAlone ? 1 : NumUnnamed - 2; Left > 0 && State.Sweep < PauseSweeps::All;
+         --Left)
+      if (!pause(Op, State)) break;
+
+    const size_t NumPaused = Paused.size();
+    if (NumPaused != 0 && !runOthers(Distance, /*IsPerOp=*/true) && NumPaused > 1) {
+      State = Before;
+      State.Blocks = true;
+    }
+    while (!Paused.empty()) resume(Paused.back());
+  }
+
+  /// Returns whether a call could start.
+  bool pause(unsigned Op, PauseSweeps::OfOp &State) {
+    const auto NextSweep = [&] { State = {State.Sweep + 1, 1, 0, State.Blocks}; };
+    const std::optional<ThreadId> T = start(Op);
+    if (!T) {
+      if (Paused.empty() && ++State.Misses == MostMisses) NextSweep();
+      return false;
+    }
+    const size_t Call = Run.history().Calls.size() - 1;
+    unsigned Taken = 0;
+    for (bool InModel = false; (Taken < State.Steps || InModel) && Run.canMove(*T); ++Taken) {
+      const Action Done = Run.next(*T);
+      Run.advance(*T);
+      InModel = areOfOneModelledCall(Done, Run.next(*T)) && Taken < StaleSteps;
+    }
+    // A call that finds nothing to do has not shown how long one can be.
+    const LongCall &Made = Run.history().Calls[Call];
+    if (Made.hasReturned() && !Made.succeeded() && Calls.role(Op).Does != OpRole::Effect::None &&
+        ++State.Misses < MostMisses)
+      return false;
+    // One that has returned is paused too: no later call of its thread publishes what it did.
+    Paused.push_back({*T, Treatments[State.Sweep], Made.StartStep});
+    const bool IsWaiting = !Made.hasReturned() && Taken < State.Steps;
+    if (IsWaiting && Paused.size() > 1) return false;
+    State.Misses = 0;
+    if (Made.hasReturned() || IsWaiting || ++State.Steps > MostSteps) NextSweep();
+    return true;
+  }
+
+  void resume(PausedCall Call) {
+    std::erase_if(Paused, [&](const PausedCall &Other) { return Other.Thread == Call.Thread; });
+    bool HasRead = false;
+    for (uint32_t Taken = 0; Taken < StaleSteps && Run.canMove(Call.Thread); ++Taken) {
+      const Treatment::Reads How = Call.How.Resumed;
+      const bool IsStale = How == Oldest || (How == OneLatestThenOldest && HasRead) ||
+                           (How == Mixed && Random.oneIn(2));
+      Run.advance(Call.Thread, IsStale && mayBeStale(Call.Thread) ? Views::Oldest : 0);
+      HasRead |= Run.timeline()->Steps.back().reads();
+    }
+  }
+
+  [[nodiscard]] bool mayBeStale(ThreadId T) const {
+    const ActionKind Next = Run.next(T).Kind;
+    return Plan.Steps == RunPlan::Timing::Weak &&
+           (Next == ActionKind::Load || Next == ActionKind::Cas);
+  }
+
+  /// How many of the latest writes to what the thread reads next are to go unseen.
+  [[nodiscard]] uint16_t numUnseen(ThreadId T) const {
+    uint16_t Count = 0;
+    for (; Count + 1U < Views::Depth && mayBeStale(T); ++Count) {
+      const uint32_t Write = Run.memory().writeAt(Run.next(T).Location, Count);
+      const PausedCall *By =
+          Write == NoStep ? nullptr : pausedOn(Run.timeline()->Steps[Write].Thread);
+      if (!By || !By->How.IsUnseen || Write < By->StartStep) break;
+    }
+    return Count;
+  }
+
+  /// Runs the thread until it is idle or waits. Returns false if it may be waiting in a loop that
+  /// is not idle.
+  bool runCall(ThreadId T, bool &Wrote) {
+    for (uint32_t Taken = 0; Run.canMove(T); ++Taken) {
+      if (Taken == WaitingSteps) return false;
+      Run.advance(T, Taken < StaleSteps ? numUnseen(T) : 0);
+      const Step Done = Run.timeline()->Steps.back();
+      if (!Done.writes()) continue;
+      Wrote = true;
+      const auto Woken = std::ranges::find_if(Paused, [&](const PausedCall &Call) {
+        const Action &Next = Run.next(Call.Thread);
+        return Call.How.Watches && Next.Size != 0 && Next.Location == Done.Location;
+      });
+      if (Woken != Paused.end()) resume(*Woken);
+    }
+    return true;
+  }
+
+  /// Readers bring nothing nearer, so they get few turns.
+  std::optional<ThreadId> startAny() {
+    for (unsigned Attempt = 0; Attempt < 4; ++Attempt) {
+      const unsigned Op = Calls.drawOp();
+      if (!WroteLastTime[Op] && Calls.role(Op).Does == OpRole::Effect::None && !Random.oneIn(8))
+        continue;
+      if (const std::optional<ThreadId> T = start(Op)) return T;
+    }
+    for (unsigned I = 0, First = Random.below(Context.Ops.size()); I < Context.Ops.size(); ++I)
+      if (const std::optional<ThreadId> T = start((First + I) % Context.Ops.size())) return T;
+    return std::nullopt;
+  }
+
+  /// Makes so many calls in all, or so many of one op that write. Returns false if the threads that
+  /// are not paused could not get as far.
+  bool runOthers(uint32_t Wanted, bool IsPerOp) {
+    std::vector<uint32_t> Counts(Context.Ops.size());
+    unsigned Futile = 0;
+    for (uint32_t Made = 0; Made < Wanted && mayCall() && !(IsPerOp && Paused.empty());) {
+      std::optional<ThreadId> T = findThread([&](ThreadId U) { return Run.canMove(U); });
+      if (!T) T = startAny();
+      if (!T) return false;
+      const LongCall *Current = Run.callOf(*T);
+      const size_t Call = Current ? Current - Run.history().Calls.data() : 0;
+      bool Wrote = false;
+      if (!runCall(*T, Wrote)) return false;
+      bool GotOn = false;
+      if (Current && Run.history().Calls[Call].hasReturned()) {
+        const LongCall &Done = Run.history().Calls[Call];
+        WroteLastTime[Done.Op] = Wrote;
+        GotOn = Wrote && (Done.succeeded() || Calls.role(Done.Op).Does == OpRole::Effect::None);
+        Made = IsPerOp ? std::max(Made, Counts[Done.Op] += GotOn) : Made + 1;
+      }
+      Futile = GotOn ? 0 : Futile + 1;
+      if (Futile == FutileCalls) return false;
+    }
+    return true;
+  }
+
+  LongRun &Run;
+  const CheckContext &Context;
+  const RunPlan &Plan;
+  PauseSweeps &Sweeps;
+  Dice Random;
+  CallChooser Calls;
+  /// How many calls of one op a pause lasts. Runs are lengthened until nothing new happens after a
+  /// third of one.
+  uint32_t Distance;
+  std::vector<PausedCall> Paused;
+  /// By op.
+  std::vector<bool> WroteLastTime;
+};
+
+} // namespace
+
+unsigned PauseSweeps::numComplete() const {
+  return Ops.empty() ? 0 : std::ranges::min(Ops, {}, &OfOp::Sweep).Sweep;
+}
+
+void runPausedCalls(LongRun &Run, const CheckContext &Context, const RunPlan &Plan,
+                    PauseSweeps &Sweeps) {
+  if (Run.isOver()) return;
+  PausingClient(Run, Context, Plan, Sweeps).run();
+  endClient(Run, Context, Plan);
+}
+
+} // namespace unfence

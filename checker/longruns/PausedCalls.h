@@ -1,0 +1,37 @@
+// A client that pauses a call at each of its steps in turn, while the other threads go a long way.
+//
+// Reclamation, pins and version checks exist for a thread that sleeps through a lap of a ring or a
+// round of freeing. Random schedules seldom make one do so at the right step.
+#ifndef UNFENCE_CHECKER_LONGRUNS_PAUSEDCALLS_H
+#define UNFENCE_CHECKER_LONGRUNS_PAUSEDCALLS_H
+
+#include "checker/longruns/RandomClient.h"
+
+namespace unfence {
+
+/// How far the runs of one length have got. A sweep pauses each op once at each step.
+struct PauseSweeps {
+  /// The first ones are those that an order cannot be justified without.
+  static constexpr unsigned Needed = 2, All = 6;
+
+  struct OfOp {
+    unsigned Sweep = 0;
+    /// The next call is paused after so many steps.
+    unsigned Steps = 1;
+    /// Calls in a row that could not start, or failed before that step.
+    unsigned Misses = 0;
+    /// One of its calls has held up the other threads, so they are paused one at a time.
+    bool Blocks = false;
+  };
+  std::vector<OfOp> Ops;
+
+  [[nodiscard]] unsigned numComplete() const;
+};
+
+/// Goes on with the sweeps for as long as the plan allows, and ends the run.
+void runPausedCalls(LongRun &Run, const CheckContext &Context, const RunPlan &Plan,
+                    PauseSweeps &Sweeps);
+
+} // namespace unfence
+
+#endif
