@@ -37,10 +37,13 @@ struct Coverage {
   /// By the number that `__unfence_branch` gets: taken at all, and taken other than by a main
   /// thread that has yet to start another.
   Bits Edges, ConcurrentEdges;
+  /// Taken in a long run at a moment that no window could explore, which does not count as
+  /// concurrent.
+  Bits SampledEdges;
 
-  static constexpr std::array<Bits Coverage::*, 5> parts() {
-    return {&Coverage::Sites, &Coverage::Orders, &Coverage::SharedSites, &Coverage::Edges,
-            &Coverage::ConcurrentEdges};
+  static constexpr std::array<Bits Coverage::*, 6> parts() {
+    return {&Coverage::Sites, &Coverage::Orders,          &Coverage::SharedSites,
+            &Coverage::Edges, &Coverage::ConcurrentEdges, &Coverage::SampledEdges};
   }
   void add(const Coverage &Other) {
     for (const auto Part : parts()) (this->*Part).add(Other.*Part);

@@ -52,7 +52,7 @@ public:
       Ahead.beginLength(Length);
       LateDiscovery = false;
       Reached = AtLimit ? *Limit.MaxCalls : Length;
-      if (!runLength(Reached, Length != Shortest)) break;
+      if (!runLength(Reached)) break;
       if (AtLimit) break;
       if (Length < BaseLength) continue;
       Unfinished = Ahead.unfinishedArrays();
@@ -62,14 +62,16 @@ public:
                             (Capacity && *Capacity > Length / 3 && *Capacity <= Longest / 3);
       if (!Lengthen || Length == Longest || !Ahead.gotFurther()) break;
     }
-    if (isPassing() && Unfinished.empty())
-      sweepPauses(MetLimit ? Reached / 4 : Reached, /*OpensWindows=*/true);
+    if (isPassing() && Unfinished.empty()) sweepPauses(MetLimit ? Reached / 4 : Reached);
     if (isPassing()) conclude();
     return !StartsAgain;
   }
 
-  bool refutesWithPauses(uint32_t Length) {
-    sweepPauses(Length, /*OpensWindows=*/false);
+  bool isEndedBy(const CampaignMemory::Refuter &Last) {
+    if (Last.Pauses)
+      sweepPauses(Last.Plan.NumCalls);
+    else
+      runAndExplore(Last.Plan, nullptr);
     return Result.Outcome != Round::Status::Passed;
   }
 
@@ -112,14 +114,14 @@ private:
   }
 
   /// Returns whether to go on.
-  bool runLength(uint32_t Length, bool OpensWindows) {
+  bool runLength(uint32_t Length) {
     for (const RunPlan &Plan : plansFor(Length))
-      if (!runAndExplore(Plan, nullptr, OpensWindows)) return false;
+      if (!runAndExplore(Plan, nullptr)) return false;
     return true;
   }
 
   /// A long pause does what a short one would, so the greatest length is enough.
-  void sweepPauses(uint32_t Length, bool OpensWindows) {
+  void sweepPauses(uint32_t Length) {
     PauseSweeps Sweeps;
     const uint64_t Before = Result.Evidence.Calls;
     for (unsigned I = 0; I < MostPausedRuns && Sweeps.numComplete() < PauseSweeps::All; ++I) {
@@ -127,24 +129,26 @@ private:
       if (Result.Evidence.Calls - Before > (IsNeeded ? MostPausedCalls : MostPausedCalls / 16))
         break;
       const RunPlan Plan{RunPlan::Mix::Level, Timing::Weak, 0, RunPlan::seedWithMostThreads(I)};
-      if (!runAndExplore(atLength(Plan, Length), &Sweeps, OpensWindows)) break;
+      if (!runAndExplore(atLength(Plan, Length), &Sweeps)) break;
     }
-    if (Result.Outcome == Round::Status::Refuted) Memory.PausedFailure = Length;
+
     if (Sweeps.numComplete() < PauseSweeps::Needed && Unfinished.empty())
       Unfinished = {{{},
                      "calls were not paused at each of their steps for " + grouped(Length / 3) +
                          " other calls"}};
   }
 
-  bool runAndExplore(const RunPlan &Plan, PauseSweeps *Sweeps, bool OpensWindows) {
+  bool runAndExplore(const RunPlan &Plan, PauseSweeps *Sweeps) {
     std::vector<Discovery> Found;
-    if (!runOne(Plan, Sweeps, Found)) return false;
+    bool GoesOn = runOne(Plan, Sweeps, Found);
     const bool IsSerial = Plan.Steps == Timing::Serial;
-    for (const Discovery &Next : OpensWindows ? Found : std::vector<Discovery>()) {
-      LateDiscovery |= IsSerial && Next.Moment.Calls.size() > Plan.NumCalls / 3;
-      if (!explore(Next, IsSerial)) return false;
+    for (size_t I = 0; GoesOn && I < Found.size() && Plan.NumCalls > Shortest; ++I) {
+      LateDiscovery |= IsSerial && Found[I].Moment.Calls.size() > Plan.NumCalls / 3;
+      GoesOn = explore(Found[I], IsSerial);
     }
-    return true;
+    if (Result.Outcome == Round::Status::Refuted && Plan.NumCalls >= BaseLength / 4)
+      Memory.Last = {Plan, Sweeps != nullptr};
+    return GoesOn;
   }
 
   bool runOne(const RunPlan &Plan, PauseSweeps *Sweeps, std::vector<Discovery> &Found) {
@@ -202,6 +206,9 @@ private:
 
     WindowResult Window = exploreWindow(Runner, Orders, Found.Moment, Budget);
     if (Window.Explored.Outcome != Round::Status::Passed) return end(Window.Explored);
+    StartsAgain = !Window.FailsSerially.empty() &&
+                  Limit.excuseFullObject(Runner, Window.FailsSerially, Window.NumThreads);
+    if (StartsAgain) return false;
     Result.Evidence.WindowExecutions += Window.Explored.Executions + Window.Explored.Blocked;
     Window.Explored.Executions = Window.Explored.Blocked = 0;
     Result.add(Window.Explored);
@@ -252,7 +259,10 @@ private:
   void conclude() {
     // A branch that only sampled runs took, at a moment that no window covers, is not checked.
     for (const uint32_t Edge : Unexplored)
-      if (!Exhaustive.ConcurrentEdges[Edge]) Result.Ran.ConcurrentEdges.set(Edge, false);
+      if (!Exhaustive.ConcurrentEdges[Edge]) {
+        Result.Ran.ConcurrentEdges.set(Edge, false);
+        Result.Ran.SampledEdges.set(Edge);
+      }
     // Any order may be what guards the reuse of a slot.
     std::vector<SiteId> Sites;
     Sites.reserve(Orders.size());
@@ -296,9 +306,8 @@ LongRound runCampaign(Verifier &Runner, const Assignment &Orders, const Coverage
                       CampaignMemory &Memory) {
   while (true) {
     Campaign Attempt(Runner, Orders, Explored, Memory);
-    const std::optional<uint32_t> Length = std::exchange(Memory.PausedFailure, std::nullopt);
-    if (Length ? Attempt.refutesWithPauses(*Length) : Attempt.run())
-      return std::move(Attempt.Result);
+    const std::optional<CampaignMemory::Refuter> Last = std::exchange(Memory.Last, std::nullopt);
+    if (Last ? Attempt.isEndedBy(*Last) : Attempt.run()) return std::move(Attempt.Result);
   }
 }
 

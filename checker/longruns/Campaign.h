@@ -3,6 +3,7 @@
 #define UNFENCE_CHECKER_LONGRUNS_CAMPAIGN_H
 
 #include "checker/longruns/ClientLimits.h"
+#include "checker/longruns/RandomClient.h"
 
 namespace unfence {
 
@@ -16,9 +17,12 @@ struct LongRound : Round {
 /// What the campaigns of one check learn for those that follow.
 struct CampaignMemory {
   ClientLimits Limit;
-  /// The length of the run, if a paused call refuted the last assignment. One is likely to refute
-  /// the next.
-  std::optional<uint32_t> PausedFailure;
+  struct Refuter {
+    RunPlan Plan;
+    bool Pauses = false;
+  };
+  /// The run that refuted the last assignment. It is likely to refute the next, so it goes first.
+  std::optional<Refuter> Last;
 };
 
 /// `Explored` is what exhaustive exploration has covered. The result depends on nothing but the

@@ -54,6 +54,20 @@ void ClientLimits::shorten(const LongCounterexample &Failure) {
   MaxCalls = std::min<size_t>(Failure.numCalls(), MaxCalls.value_or(UINT32_MAX)) - 1;
 }
 
+bool ClientLimits::excuseFullObject(const LongCounterexample &Serial, int64_t Held) {
+  const std::optional<Objection> &Found = Serial.objection();
+  if (!Found || Found->What != Objection::Kind::Full || std::exchange(Excused.GetsFull, true))
+    return false;
+  FullWhy = Found->Message + ", so longer clients let any push fail or wait; if it holds " +
+            grouped(Held) + " items, add .capacity() to the spec";
+  return true;
+}
+
+bool ClientLimits::excuseFullObject(Verifier &Runner, const Client &Calls, unsigned NumThreads) {
+  const SerialFailure Serial = runAlone(Runner, Calls, NumThreads, Excused);
+  return Serial.Failure && excuseFullObject(*Serial.Failure, Serial.Held);
+}
+
 bool ClientLimits::excuse(Verifier &Runner, LongCounterexample &Failure) {
   const Client &Calls = Failure.callsByReturn();
   if (Calls.size() < 2 || MaxCalls == 0U) return false;
@@ -73,11 +87,7 @@ bool ClientLimits::excuse(Verifier &Runner, LongCounterexample &Failure) {
   if (Held > Runner.context().Specification->capacity().value_or(INT64_MAX)) return false;
 
   const std::optional<Objection> &Found = Serial->objection();
-  if (Found && Found->What == Objection::Kind::Full && !std::exchange(Excused.GetsFull, true)) {
-    FullWhy = Found->Message + ", so longer clients let any push fail or wait; if it holds " +
-              grouped(Held) + " items, add .capacity() to the spec";
-    return true;
-  }
+  if (excuseFullObject(*Serial, Held)) return true;
   Client Small(Calls.begin(), Calls.begin() + static_cast<ptrdiff_t>(Serial->numCalls()));
   const int Largest = std::ranges::max(Small, {}, &PlannedCall::Argument).Argument;
   for (PlannedCall &Call : Small)

@@ -13,6 +13,8 @@ class ClientLimits {
 public:
   /// Returns whether the failure is of that kind. The limits are then tighter.
   bool excuse(Verifier &Runner, LongCounterexample &Failure);
+  /// Likewise for these calls, but only if a push finds the object full.
+  [[nodiscard]] bool excuseFullObject(Verifier &Runner, const Client &Calls, unsigned NumThreads);
   /// For the verdict.
   [[nodiscard]] std::vector<std::string> assumptions() const;
 
@@ -22,6 +24,7 @@ public:
   std::optional<uint32_t> MaxCalls;
 
 private:
+  bool excuseFullObject(const LongCounterexample &Serial, int64_t Held);
   void shorten(const LongCounterexample &Failure);
 
   std::string FullWhy, ArgumentsWhy, LevelWhy, CallsWhy;

@@ -25,15 +25,19 @@ struct Treatment {
   bool IsUnseen = false;
   /// It resumes as soon as another thread writes what it is about to access.
   bool Watches = false;
+  /// Or as soon as that has the value again that its compare-exchange expects (ABA).
+  bool AwaitsExpected = false;
 };
 using enum Treatment::Reads;
 constexpr Treatment Treatments[PauseSweeps::All] = {
-    {Oldest, true, false},              // Store buffering: neither side sees the other.
-    {OneLatestThenOldest, true, false}, // Message passing: it sees one new write and no other.
-    {Latest, false, false},
-    {OneLatestThenOldest, false, true},
-    {Latest, false, true},
-    {Mixed, true, false}};
+    // Store buffering: neither side sees the other.
+    {.Resumed = Oldest, .IsUnseen = true},
+    // Message passing: it sees one new write and no other.
+    {.Resumed = OneLatestThenOldest, .IsUnseen = true, .AwaitsExpected = true},
+    {.Resumed = Latest, .AwaitsExpected = true},
+    {.Resumed = OneLatestThenOldest, .Watches = true},
+    {.Resumed = Latest, .Watches = true},
+    {.Resumed = Mixed, .IsUnseen = true}};
 
 class PausingClient {
 public:
@@ -170,7 +174,9 @@ private:
       Wrote = true;
       const auto Woken = std::ranges::find_if(Paused, [&](const PausedCall &Call) {
         const Action &Next = Run.next(Call.Thread);
-        return Call.How.Watches && Next.Size != 0 && Next.Location == Done.Location;
+        return Next.Size != 0 && Next.Location == Done.Location &&
+               (Call.How.Watches || (Call.How.AwaitsExpected && Next.Kind == ActionKind::Cas &&
+                                     Next.Expected == Done.data()));
       });
       if (Woken != Paused.end()) resume(*Woken);
     }

@@ -55,14 +55,17 @@ public:
     Budgets.Spent += Tried.Executions + Tried.Blocked;
     Overruns += Tried.Outcome == Round::Status::OverBudget;
     if (Tried.Outcome == Round::Status::OverBudget) return false;
-    if (Tried.Failure && Tried.Failure->refutes(Assignment(Orders.size(), MemoryOrder::SeqCst)) &&
-        failsSerially(Start)) {
-      Result.Skipped = "a client fails there even one call at a time";
-      return true;
-    }
     if (const Counterexample *Failure = Tried.Failure.get();
         Failure && Failure->fault() && Failure->fault()->isAboutSize()) {
       Result.Skipped = Failure->fault()->Message;
+      return true;
+    }
+    if (Tried.Failure && Tried.Failure->refutes(Assignment(Orders.size(), MemoryOrder::SeqCst)) &&
+        failsSerially(Start)) {
+      Result.Skipped = "a client fails there even one call at a time";
+      Result.FailsSerially = Start->Calls;
+      Result.FailsSerially.insert(Result.FailsSerially.end(), Latest.begin(), Latest.end());
+      Result.NumThreads = NumThreads;
       return true;
     }
     Result.Explored = std::move(Tried);

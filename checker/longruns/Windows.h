@@ -41,6 +41,10 @@ struct WindowResult {
   Round Explored;
   /// Why the moment was not explored in full against the spec, as a clause. Empty if it was.
   std::string Skipped;
+  /// If that is because a client fails one call at a time: all its calls, and its number of
+  /// threads.
+  Client FailsSerially{};
+  unsigned NumThreads = 0;
 };
 
 /// `Budget` is in executions.

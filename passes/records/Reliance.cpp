@@ -77,9 +77,12 @@ void addUntakenBranches(const CoveredProgram &Program, std::vector<UncheckedCode
       Unchecked.Point = Test.Point;
       Unchecked.Cause = Test.IsSwitch ? "no check takes " + Way.Label + " of this switch"
                                       : "no check " + Way.Label;
-      if (Program.Ran.Edges[Way.Edge]) Unchecked.Cause += " once the threads have started";
-      Unchecked.HowToReach = "add a check that gets there, with a smaller size or threshold if one "
-                             "is in the way";
+      if (Program.Ran.SampledEdges[Way.Edge])
+        Unchecked.Cause += ", except in a sampled run";
+      else if (Program.Ran.Edges[Way.Edge])
+        Unchecked.Cause += " once the threads have started";
+      Unchecked.HowToReach =
+          "add a check that gets there, with a smaller size or threshold if one is in the way";
       Unchecked.Needs = needsOf(Program, Test, Way);
     }
   }

@@ -17,7 +17,10 @@ void ForwardLog::dropSuperseded(ThreadId T, Record &Newer, RecordRef CompactEnd)
     }
     *Link = Older.Next;
     Older.Kind = Gap;
-    if (Ref < CompactEnd) Gaps[indexOf(T)].push_back(Ref);
+    if (Ref >= CompactEnd) continue;
+    Gaps[indexOf(T)].push_back(Ref);
+    // It has dropped all that this would. The rest may be long: the set-up's records stay.
+    if (Older.Mask == Newer.Mask) return;
   }
 }
 
