@@ -138,12 +138,18 @@ private:
                          " other calls"}};
   }
 
+  /// Whether a pause in a run of this length would be too short to see it.
+  [[nodiscard]] bool isLate(const RareMoment &Moment, const RunPlan &Plan) const {
+    return std::ranges::any_of(countCalls(Moment.Calls, Context.Ops),
+                               [&](const auto &Op) { return Op.second > Plan.NumCalls / 3; });
+  }
+
   bool runAndExplore(const RunPlan &Plan, PauseSweeps *Sweeps) {
     std::vector<Discovery> Found;
     bool GoesOn = runOne(Plan, Sweeps, Found);
     const bool IsSerial = Plan.Steps == Timing::Serial;
     for (size_t I = 0; GoesOn && I < Found.size() && Plan.NumCalls > Shortest; ++I) {
-      LateDiscovery |= IsSerial && Found[I].Moment.Calls.size() > Plan.NumCalls / 3;
+      LateDiscovery |= IsSerial && isLate(Found[I].Moment, Plan);
       GoesOn = explore(Found[I], IsSerial);
     }
     if (Result.Outcome == Round::Status::Refuted && Plan.NumCalls >= BaseLength / 4)

@@ -11,6 +11,10 @@ MergedOutline::MergedOutline(std::vector<SourceRecord> &Records, DebugFiles &Fil
     : Files(Files), Code(Code) {
   for (SourceRecord &Record : Records) gather(std::move(Record.Outline));
   linkCalls();
+  // Its callers are elsewhere, and may pass it any atomic.
+  for (const auto &[Key, Function] : Functions)
+    if (!Callers.contains(Key) && !Function.IsTemplate)
+      for (const DeclKey Parameter : Function.Parameters) Aliases.emplace(Parameter, UnknownDecl);
   const std::set<DeclKey> Freeing =
       withCallers([](const OutlinedFunction &Function) { return Function.Traits.Frees; });
   std::set<DeclKey> Kept =

@@ -115,6 +115,9 @@ public:
       }
     }
     for (Draft &Function : Functions) {
+      for (const ParmVarDecl *Parameter : Function.Source->parameters())
+        if (!Parameter->getType()->isArithmeticType())
+          Function.Parameters.push_back(Keys.of(*Parameter));
       llvm::sort(Function.Callees);
       Function.Callees.erase(llvm::unique(Function.Callees), Function.Callees.end());
       if (!Function.Callees.empty() || !Function.Accesses.empty() || Function.Traits.Frees ||

@@ -45,6 +45,8 @@ struct OutlinedFunction {
   /// Those that it calls, takes the address of, or defines as lambdas.
   std::vector<DeclKey> Callees;
   std::vector<OutlinedAccess> Accesses;
+  /// Those that are not numbers.
+  std::vector<DeclKey> Parameters;
 };
 
 struct SourceOutline {

@@ -90,7 +90,7 @@ template <typename Stream> struct Fields {
   void one(OutlinedAccess &A) { all(A.Op, A.Names, A.Paths); }
   void one(OutlinedFunction &F) {
     all(F.Key, F.Traits, F.Name, F.DebugName, F.At, F.File, F.LastLine, F.IsTemplate, F.Callees,
-        F.Accesses);
+        F.Accesses, F.Parameters);
   }
   void one(SourceOutline &O) { all(O.Functions, O.Aliases, O.Overriders); }
   void one(SourceRecord &R) {

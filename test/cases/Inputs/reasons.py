@@ -1,4 +1,4 @@
-"""reasons.py UNFENCE PATH TRACE BOUND: replays why each order that `relax` keeps is needed.
+"""reasons.py UNFENCE PATH TRACE BOUND [OPTION]...: replays why each order that `relax` keeps is needed.
 
 PATH is a source file or a folder of them.
 """
@@ -18,7 +18,8 @@ def report(*arguments: str | pathlib.Path) -> Any:
 
 
 def relax(source: pathlib.Path, *options: str) -> Any:
-    return report("relax", source, f"--bound={bound}", f"--save-trace={trace}", *options)
+    return report("relax", source, f"--bound={bound}", f"--save-trace={trace}", *sys.argv[5:],
+                  *options)
 
 
 def replay_reasons(source: pathlib.Path, *options: str) -> int:

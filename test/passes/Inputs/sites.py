@@ -96,8 +96,9 @@ def hooks(lib, path, flags, scratch):
     survey(lib, [path], flags, scratch)
     text = run("opt", f"-load-pass-plugin={lib}/UnfencePass.so", "-passes=unfence", "-S",
                os.path.join(scratch, "0.bc")).decode()
-    return re.findall(r"^define|^  (?:br i1|switch)|call.*@__unfence_(?:fence|load|store|rmw|cas)",
-                      text, re.MULTILINE)
+    # A branch with weights is one that reports coverage.
+    return re.findall(r"^define|^  (?:br i1(?!.*!prof)|switch)|"
+                      r"call.*@__unfence_(?:fence|load|store|rmw|cas)", text, re.MULTILINE)
 
 
 def insert(lib, path, flags, scratch):

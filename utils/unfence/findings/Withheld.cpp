@@ -21,8 +21,11 @@ std::vector<WithheldNote> withheldNotes(const Report &Found) {
   while (true) {
     std::erase_if(Left, [](const WithheldNote &Note) { return Note.Sites.empty(); });
     if (Left.empty()) return Notes;
-    const WithheldNote &Most = Notes.emplace_back(
-        std::ranges::max(Left, {}, [](const WithheldNote &Note) { return Note.Sites.size(); }));
+    const WithheldNote &Most =
+        Notes.emplace_back(std::ranges::max(Left, {}, [](const WithheldNote &Note) {
+          // What the runs could not reach is often why a branch was not taken.
+          return std::pair(Note.Sites.size(), Note.Code->What == UncheckedCode::Kind::Size);
+        }));
     for (WithheldNote &Note : Left)
       std::erase_if(Note.Sites,
                     [&](size_t Site) { return std::ranges::binary_search(Most.Sites, Site); });

@@ -49,7 +49,7 @@ header { margin-bottom: 14px }
   background: color-mix(in srgb, currentColor 9%, transparent); user-select: none }
 button.chip { cursor: pointer }
 button.chip:hover, .chip[aria-pressed=true] { box-shadow: 0 0 0 2px }
-.unexercised, .withheld.chip { border-style: dashed }
+.unexercised.chip, .withheld.chip { border-style: dashed }
 .key { margin-bottom: 8px }
 .key .chip:first-child { margin-left: 0 }
 aside { position: sticky; top: 12px; max-height: calc(100vh - 24px); overflow: auto }
