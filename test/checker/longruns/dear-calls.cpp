@@ -1,5 +1,5 @@
 // A long set-up does not shorten the runs, and runs that long calls cut short justify nothing.
-// RUN: %unfence relax %s --bound=2 -- -DSET_UP=500000 -DCALL=0 | FileCheck %s --check-prefix=SET-UP
+// RUN: %unfence relax %s --bound=2 -- -DSET_UP=500000 -DCALL=1 | FileCheck %s --check-prefix=SET-UP
 // SET-UP: can be relaxed
 // SET-UP: sampled runs of up to 4,096 calls
 // RUN: %unfence relax %s --bound=2 -- -DSET_UP=0 -DCALL=4000 \
