@@ -263,6 +263,9 @@ private:
   }
 
   void conclude() {
+    if (!Context.Specification->reviewsResults())
+      Runner.assume("calls return the right results in longer clients too: under this spec the "
+                    "sampled runs do not check them");
     // A branch that only sampled runs took, at a moment that no window covers, is not checked.
     for (const uint32_t Edge : Unexplored)
       if (!Exhaustive.ConcurrentEdges[Edge]) {

@@ -71,6 +71,8 @@ public:
   [[nodiscard]] virtual std::optional<Objection> review(const LongHistory &) const {
     return std::nullopt;
   }
+  /// Whether `review` looks at what calls return.
+  [[nodiscard]] virtual bool reviewsResults() const { return true; }
   /// The same spec for an object that has had these calls, or null if it cannot say.
   [[nodiscard]] virtual std::unique_ptr<Spec> after(const WindowHistory &) const { return nullptr; }
 

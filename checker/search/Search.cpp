@@ -19,6 +19,8 @@ namespace {
 constexpr unsigned DefaultBound = 8, LeastUsefulBound = 4;
 /// A long run that fails within so many calls may have a cause that the bound can reach.
 constexpr size_t NearBound = 128;
+/// In executions. Long runs go before such a round.
+constexpr uint64_t DearRound = 500'000;
 
 bool isAtLeast(const Assignment &A, const Assignment &B) {
   return std::ranges::equal(A, B, [](MemoryOrder X, MemoryOrder Y) { return isAtLeast(X, Y); });
@@ -86,8 +88,9 @@ struct CheckState {
 
   [[nodiscard]] bool awaitsLongRuns(const Assignment &Candidate) const {
     // They refute a candidate far sooner than the highest bounds do.
-    return NeedsLongRuns && !LongFatal && nextRound() > std::min(Last, LeastUsefulBound) &&
-           !(Long && isAtLeast(Candidate, Long->Orders));
+    const bool IsDue =
+        nextRound() > std::min(Last, LeastUsefulBound) || expectedExecutions() > DearRound;
+    return NeedsLongRuns && !LongFatal && IsDue && !(Long && isAtLeast(Candidate, Long->Orders));
   }
   [[nodiscard]] unsigned nextRound() const { return First + Current.size(); }
   /// In the next round, if the factor between rounds grows as it did last time.

@@ -52,6 +52,7 @@ public:
   [[nodiscard]] std::optional<Objection> review(const LongHistory &H) const override {
     return Objection::anyHang(H);
   }
+  [[nodiscard]] bool reviewsResults() const override { return false; }
 
 private:
   decltype(LibraryInfo::RunPredicate) RunPredicate;

@@ -25,6 +25,9 @@ struct RunPath {
 };
 
 class RunTreeSpec : public SequentialSpec<RunPath> {
+public:
+  [[nodiscard]] bool reviewsResults() const override { return false; }
+
 protected:
   /// The path with one more call, or null if what that gives cannot be known.
   [[nodiscard]] virtual RunNode *follow(const RunPath &Path, const History &H,

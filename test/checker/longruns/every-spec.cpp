@@ -1,7 +1,7 @@
 // Under each kind of spec, a fault that needs hundreds of calls is found, and its cure verifies.
 // RUN: %exits 1 %unfence check %s --budget=3000 --format=json -- -DORDER=relaxed \
 // RUN:   | %summarize | FileCheck %s --check-prefix=WEAK
-// RUN: %unfence check %s --budget=3000 -- -DORDER=release
+// RUN: %unfence check %s --budget=3000 -- -DORDER=release | FileCheck %s --check-prefix=RIGHT
 #include <unfence/unfence.hpp>
 
 #include <atomic>
@@ -73,6 +73,9 @@ UNFENCE_CHECK(as_set) {
       .refines(spec::set());
 }
 
+// RIGHT-NOT: the right results
+// RIGHT: verified: as_itself
+// RIGHT-COUNT-3: assuming: calls return the right results in longer clients
 // WEAK: check as_itself violation kind=data-race
 UNFENCE_CHECK(as_itself) { return library<Number>().op("next", increment); }
 
