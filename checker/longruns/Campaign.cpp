@@ -99,6 +99,7 @@ private:
     const size_t NumRuns =
         Length > 4 * BaseLength ? MainKinds : std::size(Kinds) * (Length >= BaseLength / 4 ? 1 : 3);
     std::vector<RunPlan> Plans;
+    Plans.reserve(NumRuns + Context.Ops.size());
     for (size_t I = 0; I < NumRuns; ++I)
       Plans.push_back(
           {Kinds[I % std::size(Kinds)].first, Kinds[I % std::size(Kinds)].second, 0, I});

@@ -117,7 +117,7 @@ class Benchmarks:
     def relax(self) -> None:
         header("A search against a check of its answer", "Case", "Bound", "relax", "check", "Ratio")
         for name, bound in (("herlihy-wing.cpp", 8), ("treiber.cpp", 9)):
-            searched = self.ours("relax", LIBRARIES / name, f"--bound={bound}")
+            searched = self.ours("relax", LIBRARIES / name, f"--bound={bound}", "--bounded-only")
             with tempfile.TemporaryDirectory() as folder:
                 answer = shutil.copyfile(LIBRARIES / name, Path(folder) / name)
                 run_once([self.unfence, "relax", answer, f"--bound={bound}", "--fix"])

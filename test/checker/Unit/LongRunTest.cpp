@@ -9,11 +9,12 @@
 namespace unfence {
 namespace {
 
-constexpr unsigned NumThreads = 3, NumLocations = 2, NumSteps = 14;
+constexpr unsigned NumThreads = 3, NumLocations = 2;
 
 /// One random run, as a timeline and as a graph. Each step has a site of its own.
 struct TwinRun {
-  explicit TwinRun(Dice &Random) {
+  /// A long one has a thread that seldom steps, and whose calls keep old writes readable.
+  TwinRun(Dice &Random, bool IsLong) : NumSteps(IsLong ? 60 : 14) {
     for (unsigned I = 0; I < NumSteps; ++I)
       Orders.push_back(Random.oneIn(2) ? MemoryOrder::SeqCst : AllOrders[Random.below(5)]);
     G = Graph(Orders);
@@ -28,15 +29,21 @@ struct TwinRun {
     for (uint32_t I = 0; I < NumSteps; ++I) {
       Step Next;
       Next.Thread = ThreadId(Random.below(NumThreads));
+      if (IsLong && indexOf(Next.Thread) == 0 && !Random.oneIn(3)) Next.Thread = ThreadId(1);
       Next.Location = LocationId(Random.below(NumLocations));
       Next.Order = SiteId(I);
       constexpr std::array Kinds = {Step::Kind::Load,  Step::Kind::Load, Step::Kind::Store,
                                     Step::Kind::Store, Step::Kind::Rmw,  Step::Kind::Fence};
       Next.What = Kinds[Random.below(Kinds.size())];
+      if (IsLong && Random.oneIn(6)) {
+        Next.What = Step::Kind::Call;
+        Next.Order = {};
+        Run.Calls.emplace_back();
+      }
       if (Next.What == Step::Kind::Load)
         Next.Decision = Memory.maxStaleness(Next.Thread, Next.Location, Next.Order);
       if (Next.reads()) Next.Source = Memory.writeAt(Next.Location, Next.Decision);
-      NumStale += Next.Decision != 0;
+      NumStale += Next.Decision >= (IsLong ? Views::Depth : 1);
       EXPECT_TRUE(Memory.add(Run, Next));
       Run.Steps.push_back(Next);
       addToGraph(Next);
@@ -79,6 +86,7 @@ struct TwinRun {
     return true;
   }
 
+  unsigned NumSteps;
   Assignment Orders;
   Timeline Run;
   Graph G;
@@ -90,11 +98,11 @@ TEST(Views, AllowOnlyExecutionsOfRc11WithTheSameHappensBefore) {
   Dice Random(1);
   unsigned NumStale = 0, NumForbidden = 0;
   for (unsigned Trial = 0; Trial < 20000 && !HasFailure(); ++Trial) {
-    TwinRun Twin(Random);
+    TwinRun Twin(Random, /*IsLong=*/false);
     NumStale += Twin.NumStale;
     EXPECT_TRUE(Twin.compare(Twin.Orders));
     Assignment Stronger = Twin.Orders, Weaker = Twin.Orders;
-    for (unsigned I = 0; I < NumSteps; ++I) {
+    for (unsigned I = 0; I < Twin.NumSteps; ++I) {
       if (Random.oneIn(3)) Stronger[I] = strongerOf(Stronger[I], AllOrders[Random.below(5)]);
       if (Random.oneIn(3)) Weaker[I] = MemoryOrder::Relaxed;
     }
@@ -103,6 +111,17 @@ TEST(Views, AllowOnlyExecutionsOfRc11WithTheSameHappensBefore) {
   }
   EXPECT_GT(NumStale, 10000U);
   EXPECT_GT(NumForbidden, 1000U);
+}
+
+TEST(Views, AllowACallToReadAWriteFromBeforeItBeganOnlyWhereRc11Does) {
+  Dice Random(2);
+  unsigned NumStale = 0;
+  for (unsigned Trial = 0; Trial < 10000 && !HasFailure(); ++Trial) {
+    TwinRun Twin(Random, /*IsLong=*/true);
+    NumStale += Twin.NumStale;
+    EXPECT_TRUE(Twin.compare(Twin.Orders));
+  }
+  EXPECT_GT(NumStale, 100U);
 }
 
 /// Builds a history of calls that run one at a time. Only `Seen` makes them synchronise.

@@ -12,6 +12,7 @@ constexpr size_t MaxPlacesNamed = 6;
 
 std::vector<WithheldNote> withheldNotes(const Report &Found) {
   std::vector<WithheldNote> Left;
+  Left.reserve(Found.Result.Unchecked.size());
   for (const UncheckedCode &Code : Found.Result.Unchecked) Left.push_back({&Code, {}});
   for (const size_t Site : Found.listedSites())
     for (const UncheckedCode *Code : Found.withheldFor(Site))
