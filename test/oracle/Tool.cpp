@@ -55,8 +55,9 @@ ToolReport runTool(const std::string &Command, const std::string &Source) {
   const TemporaryFolder Folder;
   const std::string Input = Folder.Path + "/litmus.c", Output = Folder.Path + "/report.json";
   std::ofstream(Input) << Source;
+  // The reference knows the cheapest orders for the executions, and withholds none.
   execute({UNFENCE_TOOL, Command, Input, "--model=rc11", "--format=json", "--no-symmetry",
-           "--max-events=40", "--", "-w"},
+           "--max-events=40", "--bounded-only", "--", "-w"},
           Output);
 
   boost::property_tree::ptree Json;

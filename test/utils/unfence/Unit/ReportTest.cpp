@@ -75,6 +75,7 @@ TEST_F(Reports, ASuggestionReadsLikeADiagnostic) {
                     "  cost: x86-64 1 → 1, aarch64 6 → 1\n"
                     "verified: q, 1,234 executions\n"
                     "  model c++, spec queue(), bound 4 (every client of up to 4 calls)\n"
+                    "  no long runs, because of --bound or --calls\n"
                     "  assuming: pigs fly\n");
   EXPECT_TRUE(contains(text(true), "\033[1;35mwarning: \033[0m"));
 }
@@ -103,8 +104,8 @@ TEST_F(Reports, ListsWhatWasLeftAlone) {
   Found.Program.Sites[1].Obstacle = "it is not a constant";
   EXPECT_TRUE(contains(text(), "1 order left as written, because it is not a constant\n"
                                "  q.h: line 2\n"));
-  EXPECT_TRUE(contains(text(), "2 orders not exercised while another thread was alive, so left as "
-                               "written\n  q.h: lines 1, 3\n"));
+  EXPECT_TRUE(contains(
+      text(), "2 orders never ran beside another thread, and stay as written: q.h:1, q.h:3\n"));
 }
 
 TEST_F(Reports, OnlyAVerifiedResultSuggests) {
