@@ -8,8 +8,6 @@
 namespace unfence {
 namespace {
 
-/// A call is paused at each of its first so many steps.
-constexpr unsigned MostSteps = 48;
 constexpr unsigned MostMisses = 4, WarmUpCalls = 8;
 /// So many calls in a row that fail or write nothing show that the others can get no further.
 constexpr unsigned FutileCalls = 24;
@@ -129,7 +127,8 @@ private:
     const bool IsWaiting = !Made.hasReturned() && Taken < State.Steps;
     if (IsWaiting && Paused.size() > 1) return false;
     State.Misses = 0;
-    if (Made.hasReturned() || IsWaiting || ++State.Steps > MostSteps) NextSweep();
+    ++State.Steps;
+    if (Made.hasReturned() || IsWaiting) NextSweep();
     return true;
   }
 
