@@ -17,6 +17,7 @@ add_library(UnfenceChecker STATIC
   longruns/LongRun.cpp
   longruns/LongTrace.cpp
   longruns/Novelty.cpp
+  longruns/PausePlaces.cpp
   longruns/PausedCalls.cpp
   longruns/RandomClient.cpp
   longruns/Views.cpp

@@ -29,6 +29,9 @@ CallChooser::CallChooser(const LongRun &Run, const CheckContext &Context, const 
   const bool Grows = Plan.Calls != RunPlan::Mix::Level && Plan.Calls != RunPlan::Mix::Waves;
   NumKeys = static_cast<int>(Grows ? 4 * Plan.NumCalls : 1 + Random.anyScale(32));
   if (Run.history().Excused.SmallArguments) NumKeys = std::min(NumKeys, MaxSmallArgument);
+  // Another client may have begun the run.
+  for (const LongCall &Earlier : Run.history().Calls)
+    LastValue = std::max<int>(LastValue, Earlier.Argument);
   nextPhase();
 }
 

@@ -53,16 +53,26 @@ public:
       LateDiscovery = false;
       Reached = AtLimit ? *Limit.MaxCalls : Length;
       if (!runLength(Reached)) break;
-      if (AtLimit) break;
+      if (AtLimit) {
+        // No client that the verdict covers goes further.
+        if (Result.Evidence.MostCalls >= Reached) Unfinished.clear();
+        break;
+      }
       if (Length < BaseLength) continue;
       Unfinished = Ahead.unfinishedArrays();
       const std::optional<int64_t> Capacity = Context.Specification->capacity();
       const bool Lengthen = !Unfinished.empty() || LateDiscovery ||
                             Ahead.nearsBranch(Result.Ran.ConcurrentEdges, Longest / 2) ||
-                            (Capacity && *Capacity > Length / 3 && *Capacity <= Longest / 3);
+                            (Capacity && *Capacity > pausing(Length, 0).pauseLength() &&
+                             *Capacity <= pausing(Longest, 0).pauseLength());
+      if (LateDiscovery && Unfinished.empty())
+        Unfinished = {{{},
+                       "something new still happens late in runs of " + grouped(Length) +
+                           " calls, and no pause lasts that long"}};
       if (!Lengthen || Length == Longest || !Ahead.gotFurther()) break;
     }
-    if (isPassing() && Unfinished.empty()) sweepPauses(MetLimit ? Reached / 4 : Reached);
+    if (MetLimit) Reached /= 4;
+    if (isPassing() && Unfinished.empty()) pauseAtRarePlaces(Reached, sweepPauses(Reached));
     if (isPassing()) conclude();
     return !StartsAgain;
   }
@@ -71,7 +81,7 @@ public:
     if (Last.Pauses)
       sweepPauses(Last.Plan.NumCalls);
     else
-      runAndExplore(Last.Plan, nullptr);
+      runSampled(Last.Plan);
     return Result.Outcome != Round::Status::Passed;
   }
 
@@ -82,16 +92,26 @@ private:
     return !StartsAgain && Result.Outcome == Round::Status::Passed;
   }
 
+  /// A client that keeps the level down does not synchronise to do so. The library may need to see
+  /// as much, and so fail on a stale read that no real client would let it make.
+  [[nodiscard]] static bool isUnderLevel(const RunPlan &Plan) {
+    return Plan.MaxLevel && Plan.Steps == Timing::Weak && Plan.NumCalls > *Plan.MaxLevel;
+  }
+
+  [[nodiscard]] RunPlan pausing(uint32_t Length, uint64_t Seed) const {
+    return atLength({RunPlan::Mix::Level, Timing::Weak, 0, Seed}, Length);
+  }
+
   [[nodiscard]] RunPlan atLength(RunPlan Plan, uint32_t Length) const {
     // A multiple of 6, so that each kind of run has the same number of threads at every length.
     Plan.Seed += uint64_t{6} * 1024 * Length;
     Plan.NumCalls = Length;
     Plan.MaxEffort = std::min(LeastEffort + EffortPerCall * Length, MostEffort);
     Plan.MaxLevel = Limit.MaxLevel;
-    // A client that keeps the level down does not synchronise to do so, and the library may need
-    // to see as much.
-    if (Limit.MaxLevel && Plan.Steps == Timing::Weak && Length > *Limit.MaxLevel)
+    if (isUnderLevel(Plan) && !Memory.StaleFailure.empty())
       Plan.Steps = Timing::Interleaved;
+    else if (Limit.MaxLevel && isUnderLevel(Plan)) // Leaves room for the removals that go unseen.
+      Plan.MaxLevel = std::max<int64_t>(1, (*Limit.MaxLevel - Views::Depth) / 2);
     return Plan;
   }
 
@@ -117,56 +137,95 @@ private:
   /// Returns whether to go on.
   bool runLength(uint32_t Length) {
     for (const RunPlan &Plan : plansFor(Length))
-      if (!runAndExplore(Plan, nullptr)) return false;
+      if (!runSampled(Plan)) return false;
     return true;
   }
 
+  bool runSampled(const RunPlan &Plan) {
+    const bool GoesOn = runAndExplore(Plan, [&](LongRun &Run) {
+      runRandomClient(Run, Context, Plan);
+      if (!Run.isOver()) addSightings(Sightings, *Run.timeline(), Plan);
+    });
+    rememberRefuter({Plan, false});
+    return GoesOn;
+  }
+
+  void rememberRefuter(const CampaignMemory::Refuter &Latest) {
+    if (Result.Outcome == Round::Status::Refuted && Latest.Plan.NumCalls >= BaseLength / 4)
+      Memory.Last = Latest;
+  }
+
   /// A long pause does what a short one would, so the greatest length is enough.
-  void sweepPauses(uint32_t Length) {
+  PauseSweeps sweepPauses(uint32_t Length) {
     PauseSweeps Sweeps;
     const uint64_t Before = Result.Evidence.Calls;
     for (unsigned I = 0; I < MostPausedRuns && Sweeps.numComplete() < PauseSweeps::All; ++I) {
       const bool IsNeeded = Sweeps.numComplete() < PauseSweeps::Needed;
       if (Result.Evidence.Calls - Before > (IsNeeded ? MostPausedCalls : MostPausedCalls / 16))
         break;
-      const RunPlan Plan{RunPlan::Mix::Level, Timing::Weak, 0, RunPlan::seedWithMostThreads(I)};
-      if (!runAndExplore(atLength(Plan, Length), &Sweeps)) break;
+      const RunPlan Plan = pausing(Length, RunPlan::seedWithMostThreads(I));
+      const PauseSweeps SoFar = Sweeps;
+      const bool GoesOn = runAndExplore(
+          Plan, [&](LongRun &Run) { runPausedCalls(Run, Context, Plan, Sweeps = SoFar); });
+      rememberRefuter({Plan, true});
+      if (GoesOn) continue;
+      // A run that met a limit has paused nothing.
+      Sweeps = SoFar;
+      break;
     }
+    if (Sweeps.numComplete() < PauseSweeps::Needed) notePausesUnfinished({}, Length);
+    return Sweeps;
+  }
 
-    if (Sweeps.numComplete() < PauseSweeps::Needed && Unfinished.empty())
-      Unfinished = {{{},
-                     "calls were not paused at each of their steps for " + grouped(Length / 3) +
-                         " other calls"}};
+  /// Those that some sampled run came to, and the sweeps did not.
+  void pauseAtRarePlaces(uint32_t Length, const PauseSweeps &Sweeps) {
+    const uint64_t Before = Result.Evidence.Calls;
+    for (const auto &[Place, Seen] : Sightings)
+      for (unsigned Sweep = 0; Sweep < PauseSweeps::Needed; ++Sweep) {
+        if (!isPassing() || !Unfinished.empty()) return;
+        if (Sweeps.Covered[Sweep].contains(Place)) continue;
+        const RunPlan Plan = pausing(Length, Seen.Plan.Seed);
+        bool IsThere = false;
+        const auto Client = [&](LongRun &Run) {
+          IsThere = runPausedAt(Run, Context, Seen, Plan, Sweep, Limit.MaxCalls);
+        };
+        if (Result.Evidence.Calls - Before > MostPausedCalls || !runAndExplore(Plan, Client) ||
+            !IsThere)
+          notePausesUnfinished(Place.first, Length);
+      }
+  }
+
+  void notePausesUnfinished(PointId Point, uint32_t Length) {
+    if (Unfinished.empty())
+      Unfinished = {{Point, "calls were not paused at each of their steps for " +
+                                grouped(pausing(Length, 0).pauseLength()) + " other calls"}};
   }
 
   /// Whether a pause in a run of this length would be too short to see it.
   [[nodiscard]] bool isLate(const RareMoment &Moment, const RunPlan &Plan) const {
     return std::ranges::any_of(countCalls(Moment.Calls, Context.Ops),
-                               [&](const auto &Op) { return Op.second > Plan.NumCalls / 3; });
+                               [&](const auto &Op) { return Op.second > Plan.pauseLength(); });
   }
 
-  bool runAndExplore(const RunPlan &Plan, PauseSweeps *Sweeps) {
+  /// Makes the calls of one run. It is called again if the run has to be repeated.
+  using LongClient = std::function<void(LongRun &)>;
+
+  bool runAndExplore(const RunPlan &Plan, const LongClient &Client) {
     std::vector<Discovery> Found;
-    bool GoesOn = runOne(Plan, Sweeps, Found);
+    bool GoesOn = runOne(Plan, Client, Found);
     const bool IsSerial = Plan.Steps == Timing::Serial;
     for (size_t I = 0; GoesOn && I < Found.size() && Plan.NumCalls > Shortest; ++I) {
       LateDiscovery |= IsSerial && isLate(Found[I].Moment, Plan);
       GoesOn = explore(Found[I], IsSerial);
     }
-    if (Result.Outcome == Round::Status::Refuted && Plan.NumCalls >= BaseLength / 4)
-      Memory.Last = {Plan, Sweeps != nullptr};
     return GoesOn;
   }
 
-  bool runOne(const RunPlan &Plan, PauseSweeps *Sweeps, std::vector<Discovery> &Found) {
-    const PauseSweeps SweptBefore = Sweeps ? *Sweeps : PauseSweeps();
+  bool runOne(const RunPlan &Plan, const LongClient &Client, std::vector<Discovery> &Found) {
     std::shared_ptr<LongCounterexample> Failure;
     for (bool Again = true; Again;) {
       LongRun Run(Runner, Orders, Context.MemoryModel, numThreadsFor(Context, Plan), Limit.Excused);
-      if (Sweeps)
-        runPausedCalls(Run, Context, Plan, *Sweeps = SweptBefore);
-      else
-        runRandomClient(Run, Context, Plan);
+      Client(Run);
       if (Run.polled().Outcome != Round::Status::Passed) return end(Run.polled());
       Again = Run.fault() && Run.fault()->What == Fault::Kind::Restart;
       if (Again) continue;
@@ -181,6 +240,10 @@ private:
     const bool IsUnsupported =
         Failure->fault() && Failure->fault()->What == Fault::Kind::Unsupported;
     StartsAgain = !IsUnsupported && Limit.excuse(Runner, *Failure);
+    if (!StartsAgain && !IsUnsupported && isUnderLevel(Plan) && Failure->refutes(Context.Written)) {
+      Memory.StaleFailure = Failure->message();
+      StartsAgain = true;
+    }
     if (!Runner.poll(Result)) StartsAgain = false;
     if (StartsAgain || Result.Outcome != Round::Status::Passed) return false;
     Result.Outcome = Round::Status::Refuted;
@@ -281,6 +344,11 @@ private:
       Unfinished = {{{},
                      "the set-up or the calls are so long that a run makes only " +
                          grouped(Result.Evidence.MostCalls) + " calls"}};
+    if (!Memory.StaleFailure.empty())
+      Unfinished.push_back({{},
+                            "long runs make no stale reads, because a client that limits the "
+                            "items and does not synchronise to do so can fail as written: " +
+                                Memory.StaleFailure});
     for (const Horizon::Ahead &Missed : Unfinished) {
       Result.Evidence.Unreached.push_back(Missed.What);
       withhold(Missed, Sites);
@@ -299,6 +367,7 @@ private:
   Coverage Exhaustive;
   Novelty SerialRuns, AnyRun;
   Horizon Ahead;
+  std::map<PausePlace, Sighting> Sightings;
   WindowBudget Budget;
   std::vector<Horizon::Ahead> Unfinished;
 

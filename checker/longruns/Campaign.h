@@ -23,6 +23,8 @@ struct CampaignMemory {
   };
   /// The run that refuted the last assignment. It is likely to refute the next, so it goes first.
   std::optional<Refuter> Last;
+  /// How the code fails as written if a client under `ClientLimits::MaxLevel` makes stale reads.
+  std::string StaleFailure;
 };
 
 /// `Explored` is what exhaustive exploration has covered. The result depends on nothing but the

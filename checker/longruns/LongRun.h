@@ -20,7 +20,12 @@ public:
   LongRun &operator=(const LongRun &) = delete;
 
   /// Whether a thread has halted, or the user has stopped the run. Then none can step.
-  [[nodiscard]] bool isOver() const { return Why || Polled.Outcome != Round::Status::Passed; }
+  [[nodiscard]] bool isOver() const {
+    return Why || Polled.Outcome != Round::Status::Passed || Record->Steps.size() >= HeldAt;
+  }
+  /// The run counts as over once it has so many steps, so that another client can take it on.
+  void holdAt(size_t NumSteps) { HeldAt = NumSteps; }
+  void release() { HeldAt = SIZE_MAX; }
   /// A client thread that waits to be given a call.
   [[nodiscard]] bool isIdle(ThreadId T) const {
     return isAlive(T) && next(T).Kind == ActionKind::Call;
@@ -107,6 +112,7 @@ private:
   uint64_t NumChanges = 0;
   int64_t Level = 0;
   uint64_t SetUpEffort = 0;
+  size_t HeldAt = SIZE_MAX;
   std::vector<std::pair<uint32_t, uint32_t>> FirstTaken;
   std::optional<Fault> Why;
   Round Polled;

@@ -39,21 +39,28 @@ constexpr Treatment Treatments[PauseSweeps::All] = {
 
 class PausingClient {
 public:
-  PausingClient(LongRun &Run, const CheckContext &Context, const RunPlan &Plan, PauseSweeps &Sweeps)
-      : Run(Run), Context(Context), Plan(Plan), Sweeps(Sweeps), Random(Plan.Seed),
-        Calls(Run, Context, Plan, Random), Distance(Plan.NumCalls / 3 + 1),
+  PausingClient(LongRun &Run, const CheckContext &Context, const RunPlan &Plan, uint32_t Distance)
+      : Run(Run), Context(Context), Plan(Plan), Random(Plan.Seed),
+        Calls(Run, Context, Plan, Random), Distance(Distance),
         WroteLastTime(Context.Ops.size(), true) {}
 
-  void run() {
+  void sweep(PauseSweeps &Sweeps) {
     if (Sweeps.Ops.empty())
       for (unsigned Op = 0; Op < Context.Ops.size(); ++Op)
         Sweeps.Ops.push_back({Context.Specification->isSecondHalf(Op) ? PauseSweeps::All : 0});
     // A round may need the rest of the run.
-    do {
+    for (bool IsFirst = true; IsFirst || (mayCall() && Run.history().Calls.size() < Distance &&
+                                          Sweeps.numComplete() < PauseSweeps::All);
+         IsFirst = false) {
       runOthers(std::min(WarmUpCalls, Plan.NumCalls / 8), /*IsPerOp=*/false);
-      round(*std::ranges::min_element(Sweeps.Ops, {}, &PauseSweeps::OfOp::Sweep));
-    } while (mayCall() && Run.history().Calls.size() < Distance &&
-             Sweeps.numComplete() < PauseSweeps::All);
+      round(Sweeps, IsFirst);
+    }
+  }
+
+  void pauseHere(ThreadId T, unsigned Sweep) {
+    Paused.push_back({T, Treatments[Sweep], Run.callOf(T)->StartStep});
+    runOthers(Distance, /*IsPerOp=*/true);
+    while (!Paused.empty()) resume(Paused.back());
   }
 
 private:
@@ -85,9 +92,11 @@ private:
     return T;
   }
 
-  void round(PauseSweeps::OfOp &State) {
+  void round(PauseSweeps &Sweeps, bool IsFirst) {
+    PauseSweeps::OfOp &State = *std::ranges::min_element(Sweeps.Ops, {}, &PauseSweeps::OfOp::Sweep);
     const auto Op = static_cast<unsigned>(&State - Sweeps.Ops.data());
     const PauseSweeps::OfOp Before = State;
+    Places.clear();
     const unsigned NumUnnamed = Run.timeline()->NumClientThreads - threadNames(Context.Ops).size();
     const bool IsAlone = State.Blocks || !Context.Ops[Op].Thread.empty() || NumUnnamed < 4;
     for (unsigned Left = IsAlone ? 1 : NumUnnamed - 2; Left > 0 && State.Sweep < PauseSweeps::All;
@@ -98,6 +107,11 @@ private:
     if (NumPaused != 0 && !runOthers(Distance, /*IsPerOp=*/true) && NumPaused > 1) {
       State = Before;
       State.Blocks = true;
+    } else if (!IsFirst && !mayCall()) {
+      // The pause was shorter than a run allows, so the next run repeats it.
+      State = Before;
+    } else {
+      for (const auto &[Sweep, Place] : Places) Sweeps.Covered[Sweep].insert(Place);
     }
     while (!Paused.empty()) resume(Paused.back());
   }
@@ -112,9 +126,11 @@ private:
     }
     const size_t Call = Run.history().Calls.size() - 1;
     unsigned Taken = 0;
+    PointId Last{};
     for (bool InModel = false; (Taken < State.Steps || InModel) && Run.canMove(*T); ++Taken) {
       const Action Done = Run.next(*T);
       Run.advance(*T);
+      Last = Done.Point;
       InModel = areOfOneModelledCall(Done, Run.next(*T)) && Taken < StaleSteps;
     }
     // A call that finds nothing to do has not shown how long one can be.
@@ -124,6 +140,7 @@ private:
       return false;
     // One that has returned is paused too: no later call of its thread publishes what it did.
     Paused.push_back({*T, Treatments[State.Sweep], Made.StartStep});
+    Places.push_back({State.Sweep, {Last, Run.next(*T).Point}});
     const bool IsWaiting = !Made.hasReturned() && Taken < State.Steps;
     if (IsWaiting && Paused.size() > 1) return false;
     State.Misses = 0;
@@ -224,13 +241,13 @@ private:
   LongRun &Run;
   const CheckContext &Context;
   const RunPlan &Plan;
-  PauseSweeps &Sweeps;
   Dice Random;
   CallChooser Calls;
-  /// How many calls of one op a pause lasts. Runs are lengthened until nothing new happens after a
-  /// third of one.
+  /// How many calls of one op a pause lasts.
   uint32_t Distance;
   std::vector<PausedCall> Paused;
+  /// Those of this round, each with its sweep.
+  std::vector<std::pair<unsigned, PausePlace>> Places;
   /// By op.
   std::vector<bool> WroteLastTime;
 };
@@ -244,8 +261,24 @@ unsigned PauseSweeps::numComplete() const {
 void runPausedCalls(LongRun &Run, const CheckContext &Context, const RunPlan &Plan,
                     PauseSweeps &Sweeps) {
   if (Run.isOver()) return;
-  PausingClient(Run, Context, Plan, Sweeps).run();
+  PausingClient(Run, Context, Plan, Plan.pauseLength() + 1).sweep(Sweeps);
   endClient(Run, Context, Plan);
+}
+
+bool runPausedAt(LongRun &Run, const CheckContext &Context, const Sighting &Seen, RunPlan Plan,
+                 unsigned Sweep, std::optional<uint32_t> MaxCalls) {
+  Run.holdAt(Seen.NumSteps);
+  runRandomClient(Run, Context, Seen.Plan);
+  Run.release();
+  const bool IsThere =
+      !Run.isOver() && Run.callOf(Seen.Thread) && Run.next(Seen.Thread).Point == Seen.Place.second;
+  const uint32_t Distance = Plan.pauseLength() + 1;
+  Plan.NumCalls =
+      std::min<size_t>(Plan.NumCalls + Run.history().Calls.size(), MaxCalls.value_or(UINT32_MAX));
+  Plan.MaxEffort += Run.effort();
+  if (IsThere) PausingClient(Run, Context, Plan, Distance).pauseHere(Seen.Thread, Sweep);
+  endClient(Run, Context, Plan);
+  return IsThere;
 }
 
 } // namespace unfence

@@ -5,7 +5,9 @@
 #ifndef UNFENCE_CHECKER_LONGRUNS_PAUSEDCALLS_H
 #define UNFENCE_CHECKER_LONGRUNS_PAUSEDCALLS_H
 
-#include "checker/longruns/RandomClient.h"
+#include "checker/longruns/PausePlaces.h"
+
+#include <set>
 
 namespace unfence {
 
@@ -24,6 +26,8 @@ struct PauseSweeps {
     bool Blocks = false;
   };
   std::vector<OfOp> Ops;
+  /// For each sweep. An op's usual path need not lead to every place.
+  std::array<std::set<PausePlace>, All> Covered;
 
   [[nodiscard]] unsigned numComplete() const;
 };
@@ -31,6 +35,11 @@ struct PauseSweeps {
 /// Goes on with the sweeps for as long as the plan allows, and ends the run.
 void runPausedCalls(LongRun &Run, const CheckContext &Context, const RunPlan &Plan,
                     PauseSweeps &Sweeps);
+
+/// Repeats a run up to the sighting, pauses that call as one of the sweeps would, and goes on as
+/// `Plan` says. Ends the run. Returns false if the call did not come to that place again.
+[[nodiscard]] bool runPausedAt(LongRun &Run, const CheckContext &Context, const Sighting &Seen,
+                               RunPlan Plan, unsigned Sweep, std::optional<uint32_t> MaxCalls);
 
 } // namespace unfence
 

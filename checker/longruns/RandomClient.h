@@ -31,6 +31,8 @@ struct RunPlan {
 
   /// The seed chooses the number of threads.
   [[nodiscard]] static uint64_t seedWithMostThreads(uint64_t Number) { return 6 * Number + 2; }
+  /// In calls of one op. Runs are lengthened until nothing new takes more.
+  [[nodiscard]] uint32_t pauseLength() const { return NumCalls / 3; }
   [[nodiscard]] bool isTooDear(const LongRun &Run) const {
     return Run.effort() >= MaxEffort || Run.timeline()->Steps.size() >= LongRun::MaxSteps / 2;
   }
