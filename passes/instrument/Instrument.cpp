@@ -16,6 +16,19 @@ using namespace llvm;
 namespace unfence {
 namespace {
 
+constexpr StringLiteral AssumptionsMetadata = "unfence.assumptions";
+
+std::vector<std::string> assumptionsOf(const Module &M) {
+  std::vector<std::string> Clauses;
+  if (const NamedMDNode *List = M.getNamedMetadata(AssumptionsMetadata))
+    for (const MDNode *Entry : List->operands())
+      for (const MDOperand &Operand : Entry->operands())
+        if (const auto *Clause = dyn_cast_or_null<MDString>(Operand);
+            Clause && !is_contained(Clauses, Clause->getString()))
+          Clauses.push_back(Clause->getString().str());
+  return Clauses;
+}
+
 class PointTable final : public PointSource {
 public:
   PointTable(ProgramInfo &Info, DebugFiles &Files) : Info(Info), Files(Files) {
@@ -82,6 +95,11 @@ void markIfSourceless(Module &M) {
     if (!F.isDeclaration()) F.addFnAttr(SourcelessAttribute);
 }
 
+void addAssumption(Module &M, StringRef Clause) {
+  M.getOrInsertNamedMetadata(AssumptionsMetadata)
+      ->addOperand(MDNode::get(M.getContext(), MDString::get(M.getContext(), Clause)));
+}
+
 Expected<ProgramInfo> instrument(Module &M, const InstrumentOptions &Options) {
   if (M.getNamedValue("__unfence_module"))
     return createStringError(inconvertibleErrorCode(), "the input is already instrumented");
@@ -92,6 +110,7 @@ Expected<ProgramInfo> instrument(Module &M, const InstrumentOptions &Options) {
   M.setModuleInlineAsm(Assembly);
 
   ProgramInfo Info;
+  Info.Assumptions = assumptionsOf(M);
   DebugFiles Files;
   PointTable Points(Info, Files);
   CodeMapper Mapper(M, *Records, Files, Points, Info);

@@ -26,6 +26,9 @@ struct InstrumentOptions {
 /// To be called on each input before it is linked with others.
 void markIfSourceless(llvm::Module &M);
 
+/// Has every verdict on a program that includes `M` state the clause.
+void addAssumption(llvm::Module &M, llvm::StringRef Clause);
+
 /// No LLVM pass may have run on a module that the Clang plugin saw.
 llvm::Expected<ProgramInfo> instrument(llvm::Module &M, const InstrumentOptions &Options);
 

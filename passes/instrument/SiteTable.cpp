@@ -158,6 +158,7 @@ public:
       for (AtomicAccess *Access : Site->Tied) {
         Access->Site = Id;
         Info.Size = std::max<unsigned>(Info.Size, Access->Size);
+        if (Access->Op == Operation::Rmw) Info.Rmw = Access->Rmw;
       }
       Info.Untracked = isUntracked(*Site);
       for (Rewrite &Change : Info.Rewrites)

@@ -3,6 +3,7 @@
 #define UNFENCE_PASSES_RECORDS_PROGRAMINFO_H
 
 #include "checker/base/Order.h"
+#include "checker/base/RmwOp.h"
 #include "passes/records/CodeMap.h"
 #include "passes/records/TypeLayout.h"
 
@@ -45,6 +46,8 @@ struct SiteInfo {
   /// The operation as the source names it: `fetch_add`, `atomic_load`, `operator++`.
   std::string Callee;
   unsigned Size = 0; ///< Of the atomic, in bytes.
+  /// What a read-modify-write computes. Unset if it was never compiled.
+  std::optional<RmwOp> Rmw;
   bool InSystemHeader = false;
   /// Every permitted change of order. A compare-exchange keeps those of both its sites on the
   /// success site. Empty if the text cannot be edited safely.
@@ -92,6 +95,8 @@ struct ProgramInfo {
   /// By the name in the source. A name that variables of different types share is left out.
   std::map<std::string, std::shared_ptr<const TypeLayout>> Globals;
   CodeMap Code;
+  /// How this program may differ from the one that its build compiles, each a clause.
+  std::vector<std::string> Assumptions;
 
   /// Names `Size` bytes of a global, such as `slots[2].turn`. Empty if its type is unknown.
   [[nodiscard]] std::string nameInGlobal(const std::string &Name, uint64_t Offset,

@@ -131,7 +131,11 @@ long sysconf(int Name) noexcept {
 }
 
 bool isLockFree(size_t Size, const void *) __asm__("__atomic_is_lock_free");
-bool isLockFree(size_t Size, const void *) { return Size <= 16 && (Size & (Size - 1)) == 0; }
+bool isLockFree(size_t Size, const void *) {
+  // Where the flags make it lock-free, as -mcx16 does, the compiler answers and does not ask.
+  if (Size == 16) __unfence_note("libatomic says that an atomic of 16 bytes is not lock-free.");
+  return Size <= 8 && (Size & (Size - 1)) == 0;
+}
 
 char *getenv(const char *) {
   __unfence_note("No environment variable is set.");

@@ -61,6 +61,7 @@ const Frame &Report::frame(PointId Id) const {
 
 std::vector<std::string> Report::assumptionsOf(const CheckResult &Check) const {
   std::vector<std::string> All = Assumptions;
+  All.insert(All.end(), Program.Assumptions.begin(), Program.Assumptions.end());
   All.insert(All.end(), Check.Assumptions.begin(), Check.Assumptions.end());
   return All;
 }
