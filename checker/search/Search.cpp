@@ -86,6 +86,11 @@ struct CheckState {
   /// Like `Fatal`, from a long run. It is reported unless a higher bound shows a smaller client.
   std::optional<Round> LongFatal{};
 
+  /// Null in the first build.
+  const OtherBuild *Build = nullptr;
+  /// In another build: where the same check of the first build is, if that has it.
+  std::optional<size_t> Original{};
+
   [[nodiscard]] bool awaitsLongRuns(const Assignment &Candidate) const {
     // They refute a candidate far sooner than the highest bounds do.
     const bool IsDue =
@@ -115,7 +120,8 @@ public:
                    ? ordersOf(Sites, MemoryOrder::SeqCst)
                    : Written) {}
 
-  std::optional<UsageError> prepare(Harness &Code);
+  /// Adds the checks of one build. The first build comes first, and has no `Build`.
+  std::optional<UsageError> prepare(Harness &Code, const OtherBuild *Build);
   SearchResult run();
 
 private:
@@ -130,8 +136,10 @@ private:
   bool holdUnchecked();
   [[nodiscard]] std::vector<UncheckedCode> uncheckedCode() const;
   [[nodiscard]] Assignment answer(const Coverage &Ran) const;
-  [[nodiscard]] Tally proven() const;
+  [[nodiscard]] Coverage provenIn(const OtherBuild *Build) const;
+  [[nodiscard]] Coverage proven() const;
   CheckResult resultOf(CheckState &Check);
+  std::vector<CheckResult> results();
 
   Goal What;
   const Settings &Options;
@@ -141,6 +149,7 @@ private:
   Withholding Withheld;
   /// A spec may refer back to its verifier, so these must not move.
   std::deque<CheckState> Checks;
+  std::vector<const OtherBuild *> OtherBuilds;
   Progress Status;
   bool IsLibrary = false;
   bool Deepens = false;
@@ -149,8 +158,11 @@ private:
   std::vector<std::shared_ptr<Counterexample>> Learned;
 };
 
-std::optional<UsageError> Searcher::prepare(Harness &Code) {
+std::optional<UsageError> Searcher::prepare(Harness &Code, const OtherBuild *Build) {
   const std::vector<std::string> Names = checkNames(Code);
+  if (Build && IsLibrary == Code.libraryChecks().empty())
+    return UsageError{"only one of the builds with and without NDEBUG has an UNFENCE_CHECK"};
+  if (Build) OtherBuilds.push_back(Build);
   IsLibrary = !Code.libraryChecks().empty();
   if (!IsLibrary && !Options.Calls.empty())
     return UsageError{"--calls needs an UNFENCE_CHECK, and the input has only a main()"};
@@ -171,8 +183,12 @@ std::optional<UsageError> Searcher::prepare(Harness &Code) {
 
   for (unsigned I = 0; I < Names.size(); ++I) {
     if (Names[I].find(Options.Filter) == std::string::npos) continue;
-    Checks.push_back({Verifier(Code, I, Names[I], Written, Options, Status), First, unsigned(Last),
+    const std::string Name = Build ? Names[I] + Build->Suffix : Names[I];
+    Checks.push_back({Verifier(Code, I, Name, Written, Options, Status), First, unsigned(Last),
                       Deepens ? LeastUsefulBound : unsigned(Last)});
+    Checks.back().Build = Build;
+    for (size_t Earlier = 0; Build && Earlier < Checks.size(); ++Earlier)
+      if (Checks[Earlier].Runner.name() == Names[I]) Checks.back().Original = Earlier;
     if (IsLibrary)
       if (std::optional<UsageError> Problem = Checks.back().Runner.prepareLibrary()) return Problem;
     Checks.back().NeedsLongRuns = Checks.back().Runner.context().Specification && Code.stepper() &&
@@ -192,7 +208,8 @@ void Searcher::propose(const Assignment &Orders) {
 CheckState *Searcher::nextCheck() {
   CheckState *Next = nullptr;
   for (CheckState &Check : Checks)
-    if (!Check.Fatal && (Check.nextRound() <= Check.Last || Check.awaitsLongRuns(Candidate)) &&
+    if (!Check.Fatal && !(Check.Original && Checks[*Check.Original].Fatal) &&
+        (Check.nextRound() <= Check.Last || Check.awaitsLongRuns(Candidate)) &&
         (!Next || Check.nextRound() < Next->nextRound()))
       Next = &Check;
   return Next;
@@ -286,11 +303,23 @@ void Searcher::giveUp() {
   propose(Strongest);
 }
 
-Tally Searcher::proven() const {
-  Tally Total;
+Coverage Searcher::provenIn(const OtherBuild *Build) const {
+  Coverage Total;
   for (const CheckState &Check : Checks) {
-    for (const Round &Passed : Check.Best.Rounds) Total.add(Passed);
-    if (Check.Long) Total.add(Check.Long->Passed);
+    if (Check.Build != Build) continue;
+    for (const Round &Passed : Check.Best.Rounds) Total.add(Passed.Ran);
+    if (Check.Long) Total.add(Check.Long->Passed.Ran);
+  }
+  return Total;
+}
+
+/// Each build numbers its edges in its own way, so those are the first build's.
+Coverage Searcher::proven() const {
+  Coverage Total = provenIn(nullptr);
+  for (const OtherBuild *Build : OtherBuilds) {
+    const Coverage Ran = provenIn(Build);
+    for (const auto Part : {&Coverage::Sites, &Coverage::Orders, &Coverage::SharedSites})
+      (Total.*Part).add(Ran.*Part);
   }
   return Total;
 }
@@ -310,7 +339,10 @@ bool Searcher::holdSpecSites(const Observations &Seen) {
 
 std::vector<UncheckedCode> Searcher::uncheckedCode() const {
   std::vector<UncheckedCode> All;
-  if (Options.FindUnchecked) All = Options.FindUnchecked(proven().Ran);
+  if (Options.FindUnchecked) All = Options.FindUnchecked(provenIn(nullptr));
+  for (const OtherBuild *Build : OtherBuilds)
+    if (Build->FindUnchecked)
+      std::ranges::move(Build->FindUnchecked(provenIn(Build)), std::back_inserter(All));
   for (const CheckState &Check : Checks)
     if (Check.Long) std::ranges::copy(Check.Long->Passed.Unreached, std::back_inserter(All));
   return All;
@@ -320,7 +352,7 @@ std::vector<UncheckedCode> Searcher::uncheckedCode() const {
 /// Returns whether there is a new candidate to verify.
 bool Searcher::holdUnchecked() {
   if (What != Goal::Relax) return false;
-  const Coverage Ran = proven().Ran;
+  const Coverage Ran = proven();
   bool Changed = !Options.BoundedOnly && Withheld.apply(uncheckedCode(), Candidate, Solver);
   if (!StopReason.empty()) return false;
   for (uint32_t I = 0; I < Written.size(); ++I)
@@ -378,6 +410,17 @@ CheckResult Searcher::resultOf(CheckState &Check) {
   return Result;
 }
 
+/// Where a check does not pass in the first build, another build could only repeat that.
+std::vector<CheckResult> Searcher::results() {
+  std::vector<CheckResult> All;
+  for (CheckState &Check : Checks) {
+    const Verdict Original = Check.Original ? All[*Check.Original].Outcome : Verdict::Verified;
+    if (Original == Verdict::Verified || (Original == Verdict::Inconclusive && Check.Fatal))
+      All.push_back(resultOf(Check));
+  }
+  return All;
+}
+
 /// After a stop, the candidate may not have passed every round, and the orders that did pass may
 /// since have been refuted at a higher bound. The stronger of the two at each site has passed the
 /// lower bound and is not refuted at the higher.
@@ -402,9 +445,9 @@ SearchResult Searcher::run() {
   } while (holdUnchecked());
 
   SearchResult Result;
-  Result.Ran = proven().Ran;
+  Result.Ran = proven();
   Result.Counterexamples = Learned.size();
-  for (CheckState &Check : Checks) Result.Checks.push_back(resultOf(Check));
+  Result.Checks = results();
   Result.Outcome = Verdict::Verified;
   for (const Verdict Worse : {Verdict::Inconclusive, Verdict::Unsupported, Verdict::Violation})
     if (std::ranges::count(Result.Checks, Worse, &CheckResult::Outcome) != 0)
@@ -425,18 +468,22 @@ SearchResult Searcher::run() {
 
 } // namespace
 
-std::variant<SearchResult, UsageError>
-search(Harness &Code, Goal What, const std::vector<Site> &Sites, const Settings &Options) {
+std::variant<SearchResult, UsageError> search(Harness &Code, Goal What,
+                                              const std::vector<Site> &Sites,
+                                              const Settings &Options,
+                                              std::span<const OtherBuild> Others) {
   if (What != Goal::Check && !rulesOf(Options.MemoryModel).CoversCompilers)
     return UsageError{"orders can be chosen only under --model=c++ or rc11, because the compiler "
                       "reorders on every target"};
   Searcher Run(What, Sites, Options);
-  if (std::optional<UsageError> Problem = Run.prepare(Code)) return *Problem;
+  if (std::optional<UsageError> Problem = Run.prepare(Code, nullptr)) return *Problem;
+  for (const OtherBuild &Build : Others)
+    if (std::optional<UsageError> Problem = Run.prepare(*Build.Code, &Build)) return *Problem;
   SearchResult Result = Run.run();
   // An answer shows that the code as written is right too, unless it has stronger orders, or the
   // program wants something to be possible.
   if (What == Goal::Relax && (Options.Rebalance || !Code.labels().empty())) {
-    auto AsWritten = search(Code, Goal::Check, Sites, Options);
+    auto AsWritten = search(Code, Goal::Check, Sites, Options, Others);
     if (const auto *Own = std::get_if<SearchResult>(&AsWritten);
         !Own || Own->Outcome != Verdict::Verified)
       return AsWritten;

@@ -10,8 +10,20 @@
 
 namespace unfence {
 
+/// The same source compiled in another way, such as with `NDEBUG`. All builds number their sites
+/// alike, and no two share the number of a point.
+struct OtherBuild {
+  Harness *Code = nullptr;
+  /// Follows the name of each of its checks.
+  std::string Suffix;
+  /// As in `Settings`, for this build's code and coverage.
+  std::function<std::vector<UncheckedCode>(const Coverage &)> FindUnchecked;
+};
+
+/// The orders must pass the checks of every build. The edges in the result are those of `Code`.
 [[nodiscard]] std::variant<SearchResult, UsageError>
-search(Harness &Code, Goal What, const std::vector<Site> &Sites, const Settings &Options);
+search(Harness &Code, Goal What, const std::vector<Site> &Sites, const Settings &Options,
+       std::span<const OtherBuild> Others = {});
 
 /// Runs one execution under the script's orders and model. The verdict is never `Verified`: if the
 /// execution cannot be repeated or no longer fails, it is `Inconclusive` and says which.

@@ -14,7 +14,6 @@ Machine::Machine(const abi::Module &Code, const Settings &Options, size_t NumSit
       Forward(Log), Loops(Space, Log, Run), Checked(Space, Log, Forward, Run, Loops), Edges(Code),
       Fibers(Space, Log, Run, Limit, enterFiber), Guard(onCrash), Workers(Options.Jobs),
       Interrupted(std::move(Interrupted)), Learned(std::max<size_t>(Code.NumChecks, 1)) {
-  require(!Current, "two machines exist");
   Current = this;
   Run.BreakAtFault = Options.BreakAtFault;
 }
@@ -43,6 +42,7 @@ std::vector<std::string> Machine::libraryChecks() const {
 }
 
 void Machine::select(unsigned NewCheck, const Client &NewCalls, bool UseSymmetry) {
+  Current = this;
   Fibers.reset();
   Checked.forgetLocations();
   Edges.begin(false);
@@ -253,7 +253,9 @@ void Machine::makeCall(PlannedCall Call) {
 
 ActionKind Machine::runAside(const std::function<void()> &Work, Fault &Why) {
   Aside = &Work;
+  Machine *const Selected = std::exchange(Current, this);
   const ActionKind End = Fibers.runAside(Why);
+  Current = Selected;
   Aside = nullptr;
   return End;
 }

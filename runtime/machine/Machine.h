@@ -15,7 +15,7 @@
 
 namespace unfence {
 
-/// Hooks carry no context, so only one machine may exist at a time.
+/// Hooks carry no context, so of several machines only the one that was selected last may run.
 class Machine final : public Harness, private Sharing {
 public:
   /// `Interrupted` is asked now and then during a long computation.

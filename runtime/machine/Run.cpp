@@ -6,6 +6,7 @@
 
 #include <dlfcn.h>
 
+#include <algorithm>
 #include <memory>
 #include <system_error>
 
@@ -24,19 +25,46 @@ static std::optional<UsageError> validate(const Limits &Limit) {
   return Check(Limit.MaxEvents, MaxEventsPerThread, "--max-events");
 }
 
-/// Calls `Work(Machine &, const Settings &)` with the program loaded.
+namespace {
+
+/// Each machine replaces the signal handlers of the one before, so they end in reverse order.
+class LoadedPrograms {
+public:
+  LoadedPrograms() = default;
+  LoadedPrograms(const LoadedPrograms &) = delete;
+  LoadedPrograms &operator=(const LoadedPrograms &) = delete;
+  ~LoadedPrograms() {
+    while (!Machines.empty()) Machines.pop_back();
+  }
+
+  std::optional<UsageError> load(const std::string &SharedObject, const Settings &Options,
+                                 size_t NumSites, std::function<bool()> Interrupted) {
+    void *Library =
+        Libraries.emplace_back(dlopen(SharedObject.c_str(), RTLD_NOW | RTLD_LOCAL), dlclose).get();
+    const auto *Code =
+        Library ? static_cast<const abi::Module *>(dlsym(Library, "__unfence_module")) : nullptr;
+    if (!Code) return UsageError{std::string("cannot load the compiled program: ") + dlerror()};
+    if (Code->NumChecks == 0 && !Code->Main)
+      return UsageError{"the input has no UNFENCE_CHECK and no main(), so there is nothing to run"};
+    Machines.push_back(std::make_unique<Machine>(*Code, Options, NumSites, std::move(Interrupted)));
+    return std::nullopt;
+  }
+
+  Machine &operator[](size_t Index) const { return *Machines[Index]; }
+
+private:
+  std::vector<std::unique_ptr<void, int (*)(void *)>> Libraries;
+  std::vector<std::unique_ptr<Machine>> Machines;
+};
+
+} // namespace
+
+/// Calls `Work(const LoadedPrograms &, const Settings &)`.
 template <typename Fn>
 static std::variant<SearchResult, UsageError>
-withProgram(const std::string &SharedObject, size_t NumSites, const Settings &Options, Fn Work) {
+withPrograms(const std::vector<std::string> &SharedObjects, size_t NumSites,
+             const Settings &Options, Fn Work) {
   if (std::optional<UsageError> Problem = validate(Options.Limit)) return *Problem;
-  const std::unique_ptr<void, int (*)(void *)> Library(
-      dlopen(SharedObject.c_str(), RTLD_NOW | RTLD_LOCAL), dlclose);
-  const auto *Code =
-      Library ? static_cast<const abi::Module *>(dlsym(Library.get(), "__unfence_module"))
-              : nullptr;
-  if (!Code) return UsageError{std::string("cannot load the compiled program: ") + dlerror()};
-  if (Code->NumChecks == 0 && !Code->Main)
-    return UsageError{"the input has no UNFENCE_CHECK and no main(), so there is nothing to run"};
 
   // A thread that computes for long is asked to stop with the search's latest progress.
   Settings Watched = Options;
@@ -48,10 +76,13 @@ withProgram(const std::string &SharedObject, size_t NumSites, const Settings &Op
     return Stop;
   };
   try {
-    const auto Program = std::make_unique<Machine>(
-        *Code, Options, NumSites, [&] { return Watched.Poll(Latest).has_value(); });
+    LoadedPrograms Programs;
+    for (const std::string &Path : SharedObjects)
+      if (std::optional<UsageError> Problem = Programs.load(
+              Path, Options, NumSites, [&] { return Watched.Poll(Latest).has_value(); }))
+        return *Problem;
     std::variant<SearchResult, UsageError> Result;
-    runOnLargeStack([&] { Result = Work(*Program, Watched); });
+    runOnLargeStack([&] { Result = Work(Programs, Watched); });
     return Result;
   } catch (const std::system_error &Refused) {
     return UsageError{Refused.what()};
@@ -59,20 +90,28 @@ withProgram(const std::string &SharedObject, size_t NumSites, const Settings &Op
 }
 
 std::variant<SearchResult, UsageError> run(const std::string &SharedObject, Goal What,
-                                           const std::vector<Site> &Sites,
-                                           const Settings &Options) {
-  return withProgram(
-      SharedObject, Sites.size(), Options,
-      [&](Machine &Code, const Settings &Watched) { return search(Code, What, Sites, Watched); });
+                                           const std::vector<Site> &Sites, const Settings &Options,
+                                           const std::vector<OtherObject> &Others) {
+  std::vector<std::string> Paths = {SharedObject};
+  std::ranges::transform(Others, std::back_inserter(Paths), &OtherObject::SharedObject);
+  return withPrograms(
+      Paths, Sites.size(), Options, [&](const LoadedPrograms &Programs, const Settings &Watched) {
+        std::vector<OtherBuild> Builds;
+        Builds.reserve(Others.size());
+        for (const OtherObject &Other : Others)
+          Builds.push_back({&Programs[Builds.size() + 1], Other.Suffix, Other.FindUnchecked});
+        return search(Programs[0], What, Sites, Watched, Builds);
+      });
 }
 
 std::variant<SearchResult, UsageError> runAgain(const std::string &SharedObject,
                                                 const ReplayScript &Saved,
                                                 const std::vector<Site> &Sites,
                                                 const Settings &Options) {
-  return withProgram(
-      SharedObject, Sites.size(), Options,
-      [&](Machine &Code, const Settings &Watched) { return repeat(Code, Saved, Sites, Watched); });
+  return withPrograms({SharedObject}, Sites.size(), Options,
+                      [&](const LoadedPrograms &Programs, const Settings &Watched) {
+                        return repeat(Programs[0], Saved, Sites, Watched);
+                      });
 }
 
 } // namespace unfence

@@ -28,12 +28,20 @@ size_t strideFor(const abi::Module &Code, const Limits &Limit) {
 
 uintptr_t beginOf(const abi::Global &G) { return reinterpret_cast<uintptr_t>(G.Address); }
 
+/// If another machine has the place, the addresses that follow it are as predictable.
+void *reserve(size_t Size, uintptr_t Hint) {
+  constexpr int Flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, NumPlaces = 4;
+  for (int Place = 0; Hint != 0 && Place < NumPlaces; ++Place)
+    if (void *Base = mmap(pointerTo<void>(Hint + Place * (PreferredBase / NumPlaces)), Size,
+                          PROT_READ | PROT_WRITE, Flags | MAP_FIXED_NOREPLACE, -1, 0);
+        Base != MAP_FAILED)
+      return Base;
+  return mmap(nullptr, Size, PROT_READ | PROT_WRITE, Flags, -1, 0);
+}
+
 } // namespace
 
-Reservation::Reservation(size_t Size, uintptr_t Hint)
-    : Base(mmap(pointerTo<void>(Hint), Size, PROT_READ | PROT_WRITE,
-                MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0)),
-      Size(Size) {
+Reservation::Reservation(size_t Size, uintptr_t Hint) : Base(reserve(Size, Hint)), Size(Size) {
   if (Base == MAP_FAILED)
     throw std::system_error(errno, std::generic_category(),
                             "cannot reserve " + std::to_string(Size >> 20) +
