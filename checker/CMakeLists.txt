@@ -27,6 +27,7 @@ add_library(UnfenceChecker STATIC
   models/SeqCst.cpp
   models/Tso.cpp
   refinement/AllowedResults.cpp
+  refinement/KeptSynchronisation.cpp
   refinement/Library.cpp
   refinement/Refinement.cpp
   refinement/Spec.cpp

@@ -84,6 +84,8 @@ struct Returned {
   enum class Kind : uint8_t { Pending, Nothing, Bool, Empty, Int };
   Kind What = Kind::Pending;
   int64_t Number = 0;
+  /// Set only in reports: `Number` is negative, but stands for an unsigned integer.
+  bool IsAboveInt64 = false;
   friend bool operator==(const Returned &, const Returned &) = default;
 };
 
@@ -100,6 +102,8 @@ struct AllowedResults {
   std::vector<std::pair<unsigned, unsigned>> HandOvers;
   /// Otherwise, each of these changes to the results of calls would do.
   std::vector<std::vector<std::pair<unsigned, Returned>>> Results;
+  /// Nothing is wrong, except that the orders as written give `HandOvers` and these do not.
+  bool AreAsWritten = false;
 };
 
 struct ReplayScript;

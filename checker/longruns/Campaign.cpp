@@ -9,6 +9,7 @@
 #include "checker/longruns/RandomClient.h"
 
 #include <algorithm>
+#include <set>
 
 namespace unfence {
 namespace {
@@ -257,6 +258,9 @@ private:
     WereTooDear |= Plan.isTooDear(Run);
     Result.Evidence.Calls += NumCalls;
     Result.Evidence.MostCalls = std::max<uint64_t>(Result.Evidence.MostCalls, NumCalls);
+    if (!Context.Specification->reviewsHangs())
+      for (const uint32_t Call : Run.history().stuckCalls())
+        WaitingOps.insert("'" + Context.Ops[Run.history().Calls[Call].Op].Name + "'");
     Runner.code().addEdgesTo(Result.Ran);
     addSitesTo(Result.Ran, *Run.timeline());
     for (const std::string &Assumption : Runner.code().assumptions()) Runner.assume(Assumption);
@@ -330,6 +334,10 @@ private:
     if (!Context.Specification->reviewsResults())
       Runner.assume("calls return the right results in longer clients too: under this spec the "
                     "sampled runs do not check them");
+    for (const std::string &Op : WaitingOps)
+      Runner.assume("calls of " + Op +
+                    " that wait for ever in longer clients are meant to: some did, "
+                    "and under this spec the sampled runs cannot tell that from a hang");
     // A branch that only sampled runs took, at a moment that no window covers, is not checked.
     for (const uint32_t Edge : Unexplored)
       if (!Exhaustive.ConcurrentEdges[Edge]) {
@@ -371,6 +379,8 @@ private:
   WindowBudget Budget;
   std::vector<Horizon::Ahead> Unfinished;
 
+  /// Quoted names of the ops whose calls waited for ever, where the spec could not judge that.
+  std::set<std::string> WaitingOps;
   std::vector<uint32_t> Unexplored;
   /// Something new happened so late that what follows from it may not have.
   bool LateDiscovery = false;

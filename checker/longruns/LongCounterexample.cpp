@@ -3,6 +3,7 @@
 
 #include "checker/base/Invariant.h"
 #include "checker/longruns/LongReplay.h"
+#include "checker/refinement/KeptSynchronisation.h"
 #include "checker/verify/Trace.h"
 
 #include <algorithm>
@@ -35,7 +36,7 @@ std::shared_ptr<LongCounterexample> LongCounterexample::from(const LongRun &Run,
       std::make_shared<LongCounterexample>(Runner.context(), Run.fault(), Run.timeline());
   Failure->Halted = Run.fault() ? Run.timeline()->Steps.back().Thread : stuckOutsideCalls(Run);
   if (!Run.fault()) {
-    Failure->Found = Failure->review(Run.history());
+    Failure->Found = Failure->review(Run.history(), Orders, Run.timeline()->Steps.size());
     if (!Failure->Found) return nullptr;
   }
   for (const LongCall &Call : returnedBefore(Run.history(), NoStep))
@@ -66,7 +67,8 @@ void LongCounterexample::shorten(const Assignment &Orders, const LongHistory &Wh
     NumSteps = std::max<size_t>(NumSteps, Whole.Calls[Call].ReturnStep + 1);
   }
   const std::optional<Views> Memory = replay(Orders, NumSteps);
-  std::optional<Objection> Earlier = Memory ? review(Memory->history()) : std::nullopt;
+  std::optional<Objection> Earlier =
+      Memory ? review(Memory->history(), Orders, NumSteps) : std::nullopt;
   if (!Earlier || NumSteps == Record->Steps.size()) return;
   Found = std::move(Earlier);
   Record->Steps.resize(NumSteps);
@@ -85,16 +87,24 @@ std::optional<Views> LongCounterexample::replay(const Assignment &Orders, size_t
   return Memory;
 }
 
-std::optional<Objection> LongCounterexample::review(const LongHistory &H) const {
+/// `H` is the history of so many steps under these orders.
+std::optional<Objection> LongCounterexample::review(const LongHistory &H, const Assignment &Orders,
+                                                    size_t NumSteps) const {
   if (Halted && H.IsStuck) return Objection{Objection::Kind::Hang, "no thread can go on", {}};
-  return Context.Specification->review(H);
+  if (std::optional<Objection> Broken = Context.Specification->review(H)) return Broken;
+  if (!Context.Specification->KeepsSynchronisation ||
+      !dropsSynchronisation(Orders, Context.Written))
+    return std::nullopt;
+  Views AsWritten(Context.Written, rulesOf(Context.MemoryModel), Record->NumClientThreads);
+  for (size_t I = 0; I < NumSteps; ++I) AsWritten.force(*Record, Record->Steps[I]);
+  return lostSynchronisation(H, AsWritten.history());
 }
 
 bool LongCounterexample::refutes(const Assignment &Orders) {
   const std::optional<Views> Memory = replay(Orders, Record->Steps.size());
   if (!Memory) return false;
   if (!Why) {
-    std::optional<Objection> Now = review(Memory->history());
+    std::optional<Objection> Now = review(Memory->history(), Orders, Record->Steps.size());
     if (Now) Found = Now;
     return Now.has_value();
   }

@@ -31,7 +31,8 @@ public:
 
 private:
   [[nodiscard]] std::optional<Views> replay(const Assignment &Orders, size_t NumSteps) const;
-  [[nodiscard]] std::optional<Objection> review(const LongHistory &H) const;
+  [[nodiscard]] std::optional<Objection> review(const LongHistory &H, const Assignment &Orders,
+                                                size_t NumSteps) const;
   void shorten(const Assignment &Orders, const LongHistory &Whole);
 
   std::shared_ptr<Timeline> Record;

@@ -111,7 +111,7 @@ private:
       PlaceOf[Call] = Result.Calls.size();
       Result.Calls.push_back({Op.Name, Made.Thread,
                               Op.TakesValue ? std::optional(Made.Argument) : std::nullopt,
-                              Made.Result});
+                              Op.shown(Made.Result)});
     }
     // All but the last to start, at which the run ended.
     Result.EarlierCalls = countCalls(
@@ -175,7 +175,8 @@ private:
     Result.Kind =
         Found.What == Objection::Kind::Hang ? ViolationKind::Hang : ViolationKind::Refinement;
     Result.Message = Found.Message;
-    if (Found.What == Objection::Kind::HandOver)
+    Result.Allowed.AreAsWritten = Found.What == Objection::Kind::AsWritten;
+    if (Found.What == Objection::Kind::HandOver || Result.Allowed.AreAsWritten)
       Result.Allowed.HandOvers = {
           {PlaceOf.at(Found.Calls.front()), PlaceOf.at(Found.Calls.back())}};
     if (Halted) blameWait(*Halted);

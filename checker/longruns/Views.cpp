@@ -141,6 +141,11 @@ bool Views::add(const Timeline &Run, const Step &Next) {
   if (Next.reads() && Next.Decision != 0 && Next.Decision != Step::Spurious &&
       Next.Decision > maxStaleness(Next.Thread, Next.Location, Next.Order))
     return false;
+  force(Run, Next);
+  return true;
+}
+
+void Views::force(const Timeline &Run, const Step &Next) {
   ThreadViews &Own = Threads[indexOf(Next.Thread)];
   ++Own.Now.Counts[indexOf(Next.Thread)];
   if (Next.reads() || Next.writes())
@@ -154,7 +159,6 @@ bool Views::add(const Timeline &Run, const Step &Next) {
   else if (Next.What == Step::Kind::Call || Next.What == Step::Kind::Return)
     addCall(Run, Next, Own);
   ++NumSteps;
-  return true;
 }
 
 } // namespace unfence

@@ -31,6 +31,8 @@ public:
 
   /// Takes the next step of the timeline. Returns false if these orders do not allow it.
   [[nodiscard]] bool add(const Timeline &Run, const Step &Next);
+  /// Takes it even if they do not. Only happens-before means anything from then on.
+  void force(const Timeline &Run, const Step &Next);
 
   /// As `Performed::View`, for the thread's latest step.
   [[nodiscard]] const uint32_t *viewOf(ThreadId T) const {

@@ -2,7 +2,7 @@
 // two results changed.
 #include "checker/refinement/AllowedResults.h"
 
-#include "checker/refinement/Refinement.h"
+#include "checker/refinement/KeptSynchronisation.h"
 
 #include <set>
 
@@ -39,6 +39,10 @@ std::vector<Change> changesOf(const History &H, const std::vector<OpInfo> &Ops) 
   std::set<int64_t> Numbers = {0};
   for (unsigned Call = 0; Call < H.Calls.size(); ++Call)
     Numbers.insert({Call + 1, H.Calls[Call].Argument, H.Results[Call].Number});
+  // Counts need not start near 0.
+  for (const Returned &Result : H.Results)
+    if (static_cast<uint64_t>(Result.Number) > MaxCalls)
+      Numbers.insert(static_cast<int64_t>(static_cast<uint64_t>(Result.Number) + 1));
   std::vector<Change> Changes;
   forEachCall(H.Finished | H.Pending, [&](unsigned Call) {
     const auto Offer = [&](Returned::Kind What, int64_t Number = 0) {
@@ -80,6 +84,13 @@ AllowedResults allowedResultsOf(Spec &Specification, const Graph &G, const Clien
   if (Specification.Broken) return Result;
   const CallEvents Events(G, Calls);
   History H = historyOf(G, Calls, Events, Order);
+  if (Specification.KeepsSynchronisation && accepts(Specification, H)) {
+    Graph Scratch;
+    lostSynchronisation(G, Events, Specification.Written, Scratch)
+        .forEachEdge([&](unsigned A, unsigned B) { Result.HandOvers.emplace_back(A, B); });
+    Result.AreAsWritten = !Result.HandOvers.empty();
+    return Result;
+  }
   const CallMatrix Actual = H.Synchronises;
   const CallSet Started = H.Finished | H.Pending;
   forEachCall(Started, [&](unsigned A) { H.Synchronises.row(A) = Started; });
@@ -95,8 +106,9 @@ AllowedResults allowedResultsOf(Spec &Specification, const Graph &G, const Clien
   }
 
   const auto Try = [&](const std::vector<Change> &Changes) {
-    if (Result.Results.size() < MaxAlternatives && accepts(Specification, H, Changes))
-      Result.Results.push_back(Changes);
+    if (Result.Results.size() == MaxAlternatives || !accepts(Specification, H, Changes)) return;
+    for (auto &[Call, Changed] : Result.Results.emplace_back(Changes))
+      Changed = Ops[Calls[Call].Op].shown(Changed);
   };
   const std::vector<Change> Changes = changesOf(H, Ops);
   for (const Change &One : Changes) Try({One});

@@ -18,12 +18,34 @@ namespace unfence {
 
 enum class ResultType : uint8_t { Void, Bool, OptionalInt, Int };
 
+/// The type of an integer result: of 32 bits, which stands for the narrower ones too, or of 64.
+struct IntegerType {
+  bool IsWide = false, IsUnsigned = false;
+
+  /// Converts to this type, as C++ does.
+  [[nodiscard]] int64_t wrap(uint64_t Number) const {
+    if (IsWide) return static_cast<int64_t>(Number);
+    return IsUnsigned ? int64_t{static_cast<uint32_t>(Number)} : static_cast<int32_t>(Number);
+  }
+  /// How many increments lead from one number to the other.
+  [[nodiscard]] uint64_t distance(uint64_t From, uint64_t To) const {
+    return IsWide ? To - From : static_cast<uint32_t>(To - From);
+  }
+};
+
 struct OpInfo {
   std::string Name;
   bool TakesValue = false;
   ResultType Returns = ResultType::Void;
   /// From `on_thread`. Empty if any thread may call it.
   std::string Thread;
+  IntegerType Integer{};
+
+  /// One of its results, for a report.
+  [[nodiscard]] Returned shown(Returned Result) const {
+    Result.IsAboveInt64 = Integer.IsUnsigned && Result.Number < 0;
+    return Result;
+  }
 };
 
 enum class Section : uint8_t { None, Shared, Exclusive };

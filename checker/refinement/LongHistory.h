@@ -83,10 +83,11 @@ struct LongHistory {
 /// Why a long history is wrong.
 struct Objection {
   enum class Kind : uint8_t {
-    Result,   ///< Against the order of the calls, or an item is lost.
-    Value,    ///< A call returns what no call gave it, or what another has taken.
-    HandOver, ///< The first call does not synchronise with the second.
-    Full,     ///< A call finds the object full, and the spec has no capacity.
+    Result,    ///< Against the order of the calls, or an item is lost.
+    Value,     ///< A call returns what no call gave it, or what another has taken.
+    HandOver,  ///< The first call does not synchronise with the second.
+    AsWritten, ///< Likewise, where only the orders as written say that it should.
+    Full,      ///< A call finds the object full, and the spec has no capacity.
     Hang,
   };
   Kind What = Kind::Result;

@@ -7,6 +7,7 @@
 #include "checker/refinement/Refinement.h"
 
 #include "checker/base/Invariant.h"
+#include "checker/refinement/KeptSynchronisation.h"
 
 #include <algorithm>
 #include <string_view>
@@ -48,7 +49,7 @@ Refinement::Summary Refinement::summarise(const Graph &G, const CallEvents &Even
   forEachCall(Events.Finished, [&](unsigned B) {
     Result.Synchronises.row(B) = StartedBefore(G[Events.Return[B]]);
     Result.Kinds[B] = Events.Results[B].What;
-    Result.Numbers[B] = static_cast<int32_t>(Events.Results[B].Number);
+    Result.Numbers[B] = Events.Results[B].Number;
   });
   Result.Communicates = Result.Synchronises;
 
@@ -174,6 +175,15 @@ Refinement::Breach Refinement::minimise(CallMatrix Order, const CallMatrix &Forc
 
 std::optional<Refinement::Breach> Refinement::check(const Graph &G, bool AllowLoadBuffering) {
   const CallEvents Events(G, Calls);
+  if (std::optional<Breach> Found = checkHistory(G, Events, AllowLoadBuffering)) return Found;
+  if (Specification.KeepsSynchronisation &&
+      !lostSynchronisation(G, Events, Specification.Written, WithEdges).empty())
+    return Breach();
+  return std::nullopt;
+}
+
+std::optional<Refinement::Breach> Refinement::checkHistory(const Graph &G, const CallEvents &Events,
+                                                           bool AllowLoadBuffering) {
   Lifted = summarise(G, Events, AllowLoadBuffering);
 
   if (NumMisses >= Known.size() && Known.size() < MaxKnown)

@@ -51,11 +51,13 @@ private:
     CallMatrix Synchronises; ///< hb
     CallMatrix Communicates; ///< hb? ; eco? ; hb?
     CallMatrix Causes;       ///< (po | rf)+, or empty if cycles are allowed.
-    std::array<int32_t, MaxCalls> Numbers{};
+    std::array<int64_t, MaxCalls> Numbers{};
     std::array<Returned::Kind, MaxCalls> Kinds{};
     friend bool operator==(const Summary &, const Summary &) = default;
   };
 
+  std::optional<Breach> checkHistory(const Graph &G, const CallEvents &Events,
+                                     bool AllowLoadBuffering);
   Summary summarise(const Graph &G, const CallEvents &Events, bool AllowLoadBuffering);
   [[nodiscard]] History historyOf(const CallMatrix &Order) const;
   [[nodiscard]] CallMatrix close(CallMatrix Order) const;

@@ -28,6 +28,10 @@ struct History {
   CallMatrix Synchronises;
 };
 
+/// Under `may_fail()`, an item counts as lost once so many removes in a row have failed, each with
+/// no other call in progress.
+constexpr unsigned RemoveRetries = 4096;
+
 /// A spec must be monotone: what it allows, it also allows with more in `History::Synchronises`.
 /// The search for orders relies on that.
 class Spec {
@@ -58,6 +62,11 @@ public:
   /// Whether it matters to the spec which calls share a thread.
   [[nodiscard]] virtual bool looksAtThreads() const { return false; }
 
+  /// Whether a remove may fail while there are items, so that only retries show one to be lost.
+  [[nodiscard]] virtual bool retriesRemoves() const { return false; }
+  /// If so: the removes that failed, provided that the history leaves items in the object.
+  [[nodiscard]] virtual CallSet doubtfulFailures(const History &) const { return 0; }
+
   // These are for long runs and windows.
 
   /// Unless the spec knows better, this is a guess from the op's signature.
@@ -73,12 +82,18 @@ public:
   }
   /// Whether `review` looks at what calls return.
   [[nodiscard]] virtual bool reviewsResults() const { return true; }
+  /// Whether `review` tells a call that rightly waits for ever from a hang.
+  [[nodiscard]] virtual bool reviewsHangs() const { return true; }
   /// The same spec for an object that has had these calls, or null if it cannot say.
   [[nodiscard]] virtual std::unique_ptr<Spec> after(const WindowHistory &) const { return nullptr; }
 
   std::string Description;
   /// What a verdict against this spec rests on.
   std::vector<std::string> Assumptions;
+  /// It also promises all the synchronisation between calls that `Written` gives. Whoever makes the
+  /// spec fills that in.
+  bool KeepsSynchronisation = false;
+  Assignment Written;
   /// Spent in this round on running the user's code, in units of about one execution.
   mutable uint64_t Effort = 0;
   /// Set once the user's own code in the spec has gone wrong. It then rejects every history.

@@ -26,6 +26,11 @@ static bool threadsAscend(const Client &Calls) {
   return true;
 }
 
+Arguments Arguments::carried(const SpecBinder &Bind, std::vector<std::string> &Assumptions) {
+  Assumptions.emplace_back("the library does not inspect the values that it carries");
+  return {Bind, Kind::Carried};
+}
+
 Arguments Arguments::chosenByUser(SpecBinder &Bind, std::vector<std::string> &Assumptions) {
   const bool Keys = Bind.flag("keys");
   if (std::ranges::any_of(Bind.Library.Ops, &OpInfo::TakesValue))

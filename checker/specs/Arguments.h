@@ -17,6 +17,8 @@ public:
   };
   Arguments(const SpecBinder &Bind, Kind How) : Ops(Bind.Library.Ops), How(How) {}
 
+  /// For a spec whose library only passes its arguments on.
+  static Arguments carried(const SpecBinder &Bind, std::vector<std::string> &Assumptions);
   /// For a spec that cannot know what the library does with its arguments: `.keys()` or not.
   static Arguments chosenByUser(SpecBinder &Bind, std::vector<std::string> &Assumptions);
 

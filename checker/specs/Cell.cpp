@@ -12,7 +12,7 @@ using Writer = CallSet;
 
 class CellSpec final : public SequentialSpec<Writer> {
 public:
-  explicit CellSpec(SpecBinder &Bind) : Values(Bind, Arguments::Kind::Carried) {
+  explicit CellSpec(SpecBinder &Bind) : Values(Arguments::carried(Bind, Assumptions)) {
     using enum ResultType;
     Store = Bind.optionalOp("store", {true, {Void}});
     Load = Bind.optionalOp("load", {false, {Int, OptionalInt}});

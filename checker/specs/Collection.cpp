@@ -23,7 +23,7 @@ struct Items {
 
 class CollectionSpec final : public SequentialSpec<Items>, Collection {
 public:
-  explicit CollectionSpec(SpecBinder &Bind) : Collection(Bind) {
+  explicit CollectionSpec(SpecBinder &Bind) : Collection(Bind, Assumptions) {
     Capacity = Bind.number("capacity");
     StaleFull = Bind.flag("stale_full");
     MayFail = Bind.flag("may_fail");
@@ -47,6 +47,10 @@ public:
     return reviewItems(H);
   }
   [[nodiscard]] std::optional<int64_t> capacity() const override { return Capacity; }
+  [[nodiscard]] bool retriesRemoves() const override { return needsRetries(); }
+  [[nodiscard]] CallSet doubtfulFailures(const History &H) const override {
+    return failuresWithItemsLeft(H, std::ssize(Values.Present) + std::ssize(Middle));
+  }
 
   [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &Earlier) const override {
     auto Next = std::make_unique<CollectionSpec>(*this);
@@ -195,7 +199,8 @@ const RegisterSpec Queue("queue", make), Stack("stack", make), Bag("bag", make),
 
 } // namespace
 
-Collection::Collection(SpecBinder &Bind) : Values(Bind, Arguments::Kind::Carried) {
+Collection::Collection(SpecBinder &Bind, std::vector<std::string> &Assumptions)
+    : Values(Arguments::carried(Bind, Assumptions)) {
   using enum ResultType;
   const std::string &Name = Bind.Library.Spec;
   Takes = Name == "queue"   ? Discipline::Queue
@@ -226,6 +231,18 @@ void Collection::learnPrefill(SpecBinder &Bind) {
 OpRole Collection::role(unsigned Op) const {
   if (Op == Push) return {OpRole::Effect::Adds, PushBlocks};
   return {OpRole::Effect::Removes, Op == Pop ? PopBlocks : StealBlocks};
+}
+
+CallSet Collection::failuresWithItemsLeft(const History &H, int64_t NumItems) const {
+  CallSet Failures = 0;
+  forEachCall(needsRetries() ? H.Finished : 0, [&](unsigned Call) {
+    const bool Pushes = H.Calls[Call].Op == Push;
+    if (!failed(H.Results[Call]))
+      NumItems += Pushes ? 1 : -1;
+    else if (!Pushes)
+      Failures |= only(Call);
+  });
+  return NumItems > 0 ? Failures : 0;
 }
 
 bool Collection::advance(const WindowHistory &Earlier) {

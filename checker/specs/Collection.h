@@ -12,7 +12,7 @@ constexpr unsigned MaxPrefilled = 48;
 enum class Discipline : uint8_t { Queue, Stack, Bag, Deque };
 
 struct Collection {
-  explicit Collection(SpecBinder &Bind);
+  Collection(SpecBinder &Bind, std::vector<std::string> &Assumptions);
 
   /// The set-up is opaque, so what it left is learned by popping until nothing comes.
   /// `Values.Present` gets the oldest first.
@@ -21,6 +21,10 @@ struct Collection {
   // As in `Spec`.
   [[nodiscard]] OpRole role(unsigned Op) const;
   [[nodiscard]] std::optional<Objection> reviewItems(const LongHistory &H) const;
+  /// A call that waits shows a lost item as a hang, and one that may not fail by its result.
+  [[nodiscard]] bool needsRetries() const { return MayFail && !PopBlocks && !StealBlocks; }
+  /// As `Spec::doubtfulFailures`, for an object that starts with so many items.
+  [[nodiscard]] CallSet failuresWithItemsLeft(const History &H, int64_t NumItems) const;
   /// Makes `Values.Present` what these calls leave. Returns false if that is not known.
   [[nodiscard]] bool advance(const WindowHistory &Earlier);
 

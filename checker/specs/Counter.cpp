@@ -1,10 +1,11 @@
 // `counter()`, and its forms that are not linearizable, after Sergey et al. (OOPSLA 2016).
-// None promises any synchronisation.
+// None promises any synchronisation. A count wraps round as the type of the result does.
 #include "checker/specs/Arguments.h"
 #include "checker/specs/Declarative.h"
 #include "checker/specs/Sequential.h"
 
 #include <unordered_map>
+#include <utility>
 
 namespace unfence {
 namespace {
@@ -14,12 +15,12 @@ using enum ResultType;
 /// For a count that only goes up: no increment returns the count that another did, or one that the
 /// calls are too few for.
 std::optional<Objection> reviewIncrements(const LongHistory &H, unsigned Increment,
-                                          int64_t Initial) {
+                                          IntegerType Type, uint64_t Initial) {
   std::unordered_map<int64_t, uint32_t> CallOf;
   for (uint32_t Call = 0; Call < H.Calls.size(); ++Call) {
     const Returned &Count = H.Calls[Call].Result;
     if (H.Calls[Call].Op != Increment || Count.What != Returned::Kind::Int) continue;
-    if (Count.Number < Initial || Count.Number - Initial >= std::ssize(H.Calls))
+    if (Type.distance(Initial, Count.Number) >= H.Calls.size())
       return Objection{
           Objection::Kind::Result, "an increment returns a count that was never reached", {Call}};
     if (const auto [First, IsNew] = CallOf.try_emplace(Count.Number, Call); !IsNew)
@@ -29,9 +30,9 @@ std::optional<Objection> reviewIncrements(const LongHistory &H, unsigned Increme
   return Objection::anyHang(H);
 }
 
-class CounterSpec final : public SequentialSpec<int64_t> {
+class CounterSpec final : public SequentialSpec<uint64_t> {
 public:
-  explicit CounterSpec(SpecBinder &Bind) {
+  explicit CounterSpec(SpecBinder &Bind) : Ops(Bind.Library.Ops) {
     Increment = Bind.op("increment", {false, {Int, Void}});
     Decrement = Bind.optionalOp("decrement", {false, {Int, Void}});
     const unsigned Read = Bind.optionalOp("read", {false, {Int}});
@@ -58,7 +59,8 @@ public:
     return {Op == Decrement ? OpRole::Effect::Removes : OpRole::Effect::None};
   }
   [[nodiscard]] std::optional<Objection> review(const LongHistory &H) const override {
-    return Decrement == NoOp ? reviewIncrements(H, Increment, Initial) : Objection::anyHang(H);
+    return Decrement == NoOp ? reviewIncrements(H, Increment, Ops[Increment].Integer, Initial)
+                             : Objection::anyHang(H);
   }
   [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &Earlier) const override {
     auto Next = std::make_unique<CounterSpec>(*this);
@@ -68,26 +70,27 @@ public:
   }
 
 private:
-  [[nodiscard]] int64_t initial() const override { return Initial; }
-  [[nodiscard]] bool blocks(const int64_t &, const History &, unsigned) const override {
+  [[nodiscard]] uint64_t initial() const override { return Initial; }
+  [[nodiscard]] bool blocks(const uint64_t &, const History &, unsigned) const override {
     return false;
   }
-  bool step(int64_t &Count, const History &H, unsigned Call) const override {
-    const int64_t Old = Count;
+  bool step(uint64_t &Count, const History &H, unsigned Call) const override {
+    const int64_t Old = Ops[H.Calls[Call].Op].Integer.wrap(Count);
     Count += int(H.Calls[Call].Op == Increment) - int(H.Calls[Call].Op == Decrement);
     return H.Results[Call].What == Returned::Kind::Nothing ||
            gives(H, Call, {Returned::Kind::Int, Old});
   }
 
+  std::vector<OpInfo> Ops;
   unsigned Increment, Decrement;
-  int64_t Initial = 0;
+  uint64_t Initial = 0;
 };
 
 /// N calls return the next N counts, in an order that is only roughly the client's.
 class LooseCounterSpec final : public DeclarativeSpec {
 public:
   LooseCounterSpec(SpecBinder &Bind, bool Quiescent, bool Quantitative)
-      : Quiescent(Quiescent), Quantitative(Quantitative),
+      : Quiescent(Quiescent), Quantitative(Quantitative), Type(Bind.Library.Ops.front().Integer),
         Initial(Bind.probe(Bind.op("increment", {false, {Int}})).Number) {}
 
   [[nodiscard]] std::string complaint() const override {
@@ -101,7 +104,7 @@ public:
 
   [[nodiscard]] OpRole roleOf(unsigned, const OpInfo &) const override { return {}; }
   [[nodiscard]] std::optional<Objection> review(const LongHistory &H) const override {
-    return reviewIncrements(H, 0, Initial);
+    return reviewIncrements(H, 0, Type, Initial);
   }
   [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &Earlier) const override {
     auto Next = std::make_unique<LooseCounterSpec>(*this);
@@ -110,6 +113,11 @@ public:
   }
 
 private:
+  /// How many increments the call's result says came before it.
+  [[nodiscard]] uint64_t countOf(const History &H, unsigned Call) const {
+    return Type.distance(Initial, H.Results[Call].Number);
+  }
+
   /// The calls up to the first moment after this one at which none is in progress.
   static CallSet untilQuiescence(const History &H, unsigned Call) {
     CallSet Reached = only(Call);
@@ -124,20 +132,20 @@ private:
   [[nodiscard]] bool mayBeInverted(const History &H, unsigned A, unsigned B) const {
     if (!H.Precedes(A, B)) return true;
     if (Quiescent && !has(untilQuiescence(H, A), B)) return false;
-    int64_t Overlapping = 0;
+    uint64_t Overlapping = 0;
     forEachCall(H.Finished & ~only(A) & ~only(B),
                 [&](unsigned C) { Overlapping += !H.Precedes(C, A) && !H.Precedes(B, C); });
-    return !Quantitative || H.Results[A].Number < H.Results[B].Number + 2 * Overlapping;
+    return !Quantitative || countOf(H, A) < countOf(H, B) + 2 * Overlapping;
   }
 
   [[nodiscard]] bool holds(const History &H) const override {
     if (H.Pending != 0) return !H.PendingMustBlock;
     bool Holds = true;
     forEachCall(H.Finished, [&](unsigned A) {
-      const int64_t Count = H.Results[A].Number;
-      Holds &= Count >= Initial && Count < Initial + std::popcount(H.Finished);
+      const uint64_t Count = countOf(H, A);
+      Holds &= std::cmp_less(Count, std::popcount(H.Finished));
       forEachCall(H.Finished & ~only(A), [&](unsigned B) {
-        const int64_t Other = H.Results[B].Number;
+        const uint64_t Other = countOf(H, B);
         Holds = Holds && (Count < Other || (Count > Other && mayBeInverted(H, A, B)));
       });
     });
@@ -145,7 +153,8 @@ private:
   }
 
   bool Quiescent, Quantitative;
-  int64_t Initial;
+  IntegerType Type;
+  uint64_t Initial;
 };
 
 std::unique_ptr<Spec> make(SpecBinder &Bind) {

@@ -9,7 +9,7 @@ namespace {
 
 class ExchangerSpec final : public Spec {
 public:
-  explicit ExchangerSpec(SpecBinder &Bind) : Values(Bind, Arguments::Kind::Carried) {
+  explicit ExchangerSpec(SpecBinder &Bind) : Values(Arguments::carried(Bind, Assumptions)) {
     using enum ResultType;
     Blocks = Bind.returns(Bind.op("exchange", {true, {OptionalInt, Int}}), Int);
   }

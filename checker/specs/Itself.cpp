@@ -1,4 +1,4 @@
-// `itself()`: the library, called one at a time, is its own spec.
+// `itself()`: the library, called one at a time, is its own spec. So it is if a check names none.
 #include "checker/specs/Arguments.h"
 #include "checker/specs/RunTree.h"
 
@@ -103,7 +103,15 @@ private:
   Arguments Values;
 };
 
-const RegisterSpec Itself("itself", construct<ItselfSpec>);
+/// A check that names no spec has not agreed to lose any synchronisation.
+std::unique_ptr<Spec> makeUnnamed(SpecBinder &Bind) {
+  Bind.rename("itself()");
+  std::unique_ptr<Spec> Made = construct<ItselfSpec>(Bind);
+  Made->KeepsSynchronisation = true;
+  return Made;
+}
+
+const RegisterSpec Itself("itself", construct<ItselfSpec>), Unnamed("unnamed", makeUnnamed);
 
 } // namespace
 } // namespace unfence

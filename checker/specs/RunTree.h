@@ -27,6 +27,8 @@ struct RunPath {
 class RunTreeSpec : public SequentialSpec<RunPath> {
 public:
   [[nodiscard]] bool reviewsResults() const override { return false; }
+  /// Whether a call should wait depends on the order in which all the others took effect.
+  [[nodiscard]] bool reviewsHangs() const override { return false; }
 
 protected:
   /// The path with one more call, or null if what that gives cannot be known.

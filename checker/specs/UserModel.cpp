@@ -14,14 +14,16 @@ class ModelSpec final : public RunTreeSpec {
 public:
   explicit ModelSpec(SpecBinder &Bind)
       : RunModel(Bind.Library.RunModel), ModelOpOf(Bind.Library.Ops.size()),
-        Values(Arguments::chosenByUser(Bind, Assumptions)) {
+        ComparedAs(ModelOpOf.size()), Values(Arguments::chosenByUser(Bind, Assumptions)) {
     Bind.rename("sequential<Model>()");
     const std::vector<OpInfo> &Ops = Bind.Library.ModelOps;
     for (unsigned I = 0; I < Ops.size(); ++I) {
       if (std::ranges::count(Ops, Ops[I].Name, &OpInfo::Name) > 1)
         Bind.reject("the model's op '" + Ops[I].Name + "' is declared twice");
       const unsigned Op = Bind.optionalOp(Ops[I].Name, {Ops[I].TakesValue, {Ops[I].Returns}});
-      if (Op != NoOp) ModelOpOf[Op] = I;
+      if (Op == NoOp) continue;
+      ModelOpOf[Op] = I;
+      ComparedAs[Op] = Ops[I].Integer.IsWide ? Ops[I].Integer : Bind.Library.Ops[Op].Integer;
     }
     Causal = Bind.flag("causal");
     if (!Bind.flag("setup") && Bind.Library.HasSetup)
@@ -70,11 +72,14 @@ private:
     }
     Child = std::make_unique<RunNode>();
     Child->Last = std::get<LastCall>(Outcome);
+    Child->Last.Result.Number = ComparedAs[H.Calls[Call].Op].wrap(Child->Last.Result.Number);
     return Child.get();
   }
 
   decltype(LibraryInfo::RunModel) RunModel;
   std::vector<unsigned> ModelOpOf;
+  /// By the library's op: converted to this, the model's result compares as it would under `==`.
+  std::vector<IntegerType> ComparedAs;
   /// The calls that led to the window, if this is one.
   Client Prefix;
   Arguments Values;

@@ -9,7 +9,7 @@ namespace {
 
 class WeakCollectionSpec final : public DeclarativeSpec, Collection {
 public:
-  explicit WeakCollectionSpec(SpecBinder &Bind) : Collection(Bind) {
+  explicit WeakCollectionSpec(SpecBinder &Bind) : Collection(Bind, Assumptions) {
     MayFail = Bind.flag("may_fail");
     learnPrefill(Bind);
     std::vector<int64_t> Sorted = Values.Present;
@@ -31,6 +31,10 @@ public:
   [[nodiscard]] std::span<const int64_t> initialValues() const override { return Values.Present; }
   [[nodiscard]] std::optional<Objection> review(const LongHistory &H) const override {
     return reviewItems(H);
+  }
+  [[nodiscard]] bool retriesRemoves() const override { return needsRetries(); }
+  [[nodiscard]] CallSet doubtfulFailures(const History &H) const override {
+    return failuresWithItemsLeft(H, std::ssize(Values.Present));
   }
 
   [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &Earlier) const override {

@@ -4,6 +4,7 @@
 
 #include "checker/base/Invariant.h"
 #include "checker/refinement/AllowedResults.h"
+#include "checker/refinement/KeptSynchronisation.h"
 #include "checker/verify/Trace.h"
 
 namespace unfence {
@@ -91,6 +92,7 @@ ViolationTrace GraphCounterexample::describe(const Assignment &Orders) {
     Found->Order.forEachEdge([&](unsigned A, unsigned B) { Result.CallOrder.emplace_back(A, B); });
   if (!Why && Found && Found->What != Rejection::Kind::NewHazard && Context.Specification)
     Result.Allowed = allowedResultsOf(*Context.Specification, G, Calls, Context.Ops, Found->Order);
+  if (Result.Allowed.AreAsWritten) Result.Message = LostSynchronisation;
 
   keepMentioned(Objects, Result);
   return Result;

@@ -82,7 +82,7 @@ public:
       const OpInfo &Op = Ops[Calls[I].Op];
       Result.Calls.push_back({Op.Name, Calls[I].Thread,
                               Op.TakesValue ? std::optional(Calls[I].Argument) : std::nullopt,
-                              Events.Results[I]});
+                              Op.shown(Events.Results[I])});
     }
     return Result;
   }

@@ -70,6 +70,7 @@ std::optional<UsageError> Verifier::prepareLibrary() {
   SpecOrError Made = makeSpec(Library, [&](const Client &Calls) { return runSequentially(Calls); });
   if (const auto *Problem = std::get_if<UsageError>(&Made)) return Blame(*Problem);
   Context.Specification = std::move(std::get<std::unique_ptr<Spec>>(Made));
+  Context.Specification->Written = Context.Written;
   for (const std::string &Assumption : Context.Specification->Assumptions) assume(Assumption);
   if (const std::optional<UsageError> Problem = bindRequestedMix()) return Blame(*Problem);
   return std::nullopt;

@@ -6,6 +6,7 @@
 #include <alloca.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace unfence {
 
@@ -48,7 +49,7 @@ static std::variant<LastCall, Fault> runModel(Machine &M, const detail::spec_dec
           const detail::model_result Got =
               Op.invoke(&Function, Model, Call.Argument, only(NumStarted++));
           if (&Call == &Calls.back())
-            Last = {{kindOf(Op.returns, Got.result), Got.result.value}, Got.sources};
+            Last = {{kindOf(Op.returns, {Got.value, Got.has_value}), Got.value}, Got.sources};
         }
       },
       Why);
@@ -82,14 +83,20 @@ static std::variant<Judgement, Fault> runPredicate(Machine &M, const detail::spe
   return blame("the predicate", End, Why);
 }
 
+static IntegerType typeOf(detail::integer_type Type) { return {Type.is_wide, Type.is_unsigned}; }
+
 void bindCallbacks(Machine &M, const detail::declaration &Declared, LibraryInfo &Library) {
+  auto Info = Library.Ops.begin();
+  for (const detail::op_declaration *Op = Declared.ops; Op; Op = Op->next)
+    Info++->Integer = typeOf(Op->integer);
   const detail::spec_declaration &Spec = Declared.spec;
   if (Spec.make_model) {
     std::vector<detail::model_op> Ops;
     for (const detail::model_op *Op = Spec.model_ops; Op; Op = Op->next)
       Ops.insert(Ops.begin(), *Op);
     for (const detail::model_op &Op : Ops)
-      Library.ModelOps.push_back({Op.name, Op.takes_value, ResultType(Op.returns), ""});
+      Library.ModelOps.push_back(
+          {Op.name, Op.takes_value, ResultType(Op.returns), "", typeOf(Op.integer)});
     Library.RunModel = [&M, Spec, Ops](const Client &Earlier, const Client &Calls) {
       return runModel(M, Spec, Ops, Earlier, Calls);
     };
@@ -98,9 +105,9 @@ void bindCallbacks(Machine &M, const detail::declaration &Declared, LibraryInfo 
   std::vector<const char *> Names;
   for (const detail::op_declaration *Op = Declared.ops; Op; Op = Op->next)
     Names.push_back(Op->name);
-  Library.RunPredicate = [&M, Spec, Names](std::span<const PlannedCall> Calls,
-                                           std::span<const Returned> Results,
-                                           const CallMatrix &Precedes) {
+  Library.RunPredicate = [&M, Spec, Names, Ops = Library.Ops](std::span<const PlannedCall> Calls,
+                                                              std::span<const Returned> Results,
+                                                              const CallMatrix &Precedes) {
     detail::history Shown{};
     for (const PlannedCall &Call : Calls) {
       const Returned &Result = Results[Shown.size];
@@ -109,7 +116,8 @@ void bindCallbacks(Machine &M, const detail::declaration &Declared, LibraryInfo 
       Shown.calls[Shown.size] = {Call.Op,
                                  indexOf(Call.Thread),
                                  Call.Argument,
-                                 {static_cast<int>(Result.Number), HasValue},
+                                 {Result.Number, HasValue},
+                                 !Ops[Call.Op].Integer.IsWide || std::in_range<int>(Result.Number),
                                  Precedes.row(Shown.size)};
       ++Shown.size;
     }

@@ -12,7 +12,8 @@ namespace unfence {
   return Result.has_value ? Returned::Kind::Int : Returned::Kind::Empty;
 }
 
-/// Fills in the callbacks that the spec has. They keep nothing that lies in the program's heap.
+/// Fills in the integer type of each op, and the callbacks that the spec has. They keep nothing
+/// that lies in the program's heap.
 void bindCallbacks(Machine &M, const detail::declaration &Declared, LibraryInfo &Library);
 
 } // namespace unfence

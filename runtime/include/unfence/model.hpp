@@ -17,7 +17,7 @@ model_result invoke_model(const closure *packed, void *model, int value, call_se
   F function = unpack<F>(packed);
   model_view = self;
   const call_result result = op_adapter<Model, F, Value...>::invoke(&function, model, value);
-  return {result, model_view};
+  return {result.value, result.has_value, model_view};
 }
 
 } // namespace detail
@@ -84,10 +84,12 @@ public:
 
 private:
   template <typename F, typename... Value> void add(const char *name, const F &function) {
+    using adapter = detail::op_adapter<Model, F, Value...>;
     this->declared_.model_ops =
         new detail::model_op{name,
                              sizeof...(Value) != 0,
-                             detail::op_adapter<Model, F, Value...>::returns,
+                             adapter::returns,
+                             detail::integer_type_of<typename adapter::result>(),
                              detail::invoke_model<Model, F, Value...>,
                              detail::pack(function),
                              this->declared_.model_ops};

@@ -20,8 +20,13 @@ public:
   [[nodiscard]] int argument() const { return entry().argument; }
   /// False for void and for an empty optional.
   [[nodiscard]] bool has_result() const { return entry().result.has_value; }
-  /// A bool is 0 or 1.
+  /// A bool is 0 or 1. It is an error if the result needs more bits than an int has.
   [[nodiscard]] int result() const {
+    if (!entry().fits_int) __unfence_fail(0, "result() does not fit an int; use wide_result()");
+    return static_cast<int>(wide_result());
+  }
+  /// All 64 bits. Cast it back if the op returns `std::uint64_t`.
+  [[nodiscard]] long long wide_result() const {
     if (!has_result()) __unfence_fail(0, "result() of a call that has none");
     return entry().result.value;
   }

@@ -67,7 +67,8 @@ public:
     return *this;
   }
 
-  /// Names the promise. Without this, it is `spec::itself()`.
+  /// Names the promise. Without this, it is `spec::itself()`, and `relax` also keeps all the
+  /// synchronisation between calls that the code has as written.
   template <typename Spec> library &refines(const Spec &spec) {
     if constexpr (std::is_base_of_v<detail::spec_base<Spec>, Spec>)
       declared_->spec = spec.declared();
@@ -86,6 +87,7 @@ private:
                                       where.name,
                                       sizeof...(Value) != 0,
                                       adapter::returns,
+                                      detail::integer_type_of<typename adapter::result>(),
                                       adapter::invoke,
                                       new F(static_cast<F &&>(function)),
                                       nullptr};

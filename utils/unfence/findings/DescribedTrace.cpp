@@ -323,7 +323,8 @@ std::string describeResult(const Returned &Result) {
   case Returned::Kind::Int:
     break;
   }
-  return std::to_string(Result.Number);
+  return Result.IsAboveInt64 ? std::to_string(static_cast<uint64_t>(Result.Number))
+                             : std::to_string(Result.Number);
 }
 
 } // namespace unfence

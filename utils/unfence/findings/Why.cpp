@@ -62,7 +62,8 @@ public:
     if (!Failure.Allowed.HandOvers.empty()) {
       const auto [From, To] = Failure.Allowed.HandOvers.front();
       return describeOutcome(Failure.Calls.at(To)) + " does not synchronise with " +
-             describeCall(Failure.Calls.at(From));
+             describeCall(Failure.Calls.at(From)) +
+             (Failure.Allowed.AreAsWritten ? " as it does now (the check names no spec)" : "");
     }
     if (!Failure.Allowed.Results.empty()) {
       const auto &[Index, Right] = Failure.Allowed.Results.front().front();
@@ -216,7 +217,9 @@ std::vector<std::string> describeAllowedResults(const ViolationTrace &Failure) {
   for (const auto &[From, To] : Failure.Allowed.HandOvers)
     Edges.push_back(identify(Failure.Calls, From) + " synchronised with " +
                     identify(Failure.Calls, To));
-  if (!Edges.empty()) Lines.push_back("these results, if " + joined(Edges, " and "));
+  if (!Edges.empty())
+    Lines.push_back("these results, if " + joined(Edges, " and ") +
+                    (Failure.Allowed.AreAsWritten ? ", as with the orders as written" : ""));
   for (const auto &Changes : Failure.Allowed.Results) {
     std::vector<std::string> Parts;
     Parts.reserve(Changes.size());

@@ -3,12 +3,10 @@
 #define UNFENCE_DETAIL_ADAPTER_HPP
 
 #include "declaration.hpp"
+#include "primitives.hpp"
 
 #include <type_traits>
 #include <utility>
-
-extern "C" [[noreturn]] void __unfence_fail(unsigned kind, const char *message);
-extern "C" void __unfence_assume(unsigned condition);
 
 namespace unfence::detail {
 
@@ -19,9 +17,22 @@ inline constexpr bool is_optional_integer<
     std::is_integral_v<std::remove_reference_t<decltype(*std::declval<R &>())>>;
 
 /// An integer that does not fit must not pass for one that does.
-template <typename Integer> constexpr int narrow(Integer value) {
-  const auto result = static_cast<int>(value);
-  return static_cast<Integer>(result) == value ? result : -__INT_MAX__ - 1;
+template <typename Integer> long long carry(Integer value) {
+  if constexpr (sizeof(Integer) > sizeof(long long)) {
+    using half = std::conditional_t<std::is_unsigned_v<Integer>, unsigned long long, long long>;
+    if (static_cast<half>(value) != value)
+      __unfence_fail(unsupported_failure, "an op's result that does not fit in 64 bits");
+  }
+  return static_cast<long long>(value);
+}
+
+template <typename R> constexpr integer_type integer_type_of() {
+  if constexpr (is_optional_integer<R>)
+    return integer_type_of<std::decay_t<decltype(*std::declval<R &>())>>();
+  else if constexpr (std::is_integral_v<R>)
+    return {sizeof(R) > sizeof(int), sizeof(R) >= sizeof(int) && std::is_unsigned_v<R>};
+  else
+    return {false, false};
 }
 
 /// `std::invoke`, whose header would double the time to compile a check.
@@ -48,10 +59,10 @@ template <typename T, typename F, typename... Value> struct op_adapter {
     F &call = *static_cast<F *>(function);
     T &self = *static_cast<T *>(object);
     if constexpr (std::is_integral_v<result>) {
-      return {narrow(detail::apply(call, self, Value(value)...)), true};
+      return {carry(detail::apply(call, self, Value(value)...)), true};
     } else if constexpr (is_optional_integer<result>) {
       const result got = detail::apply(call, self, Value(value)...);
-      return {got.has_value() ? narrow(*got) : 0, got.has_value()};
+      return {got.has_value() ? carry(*got) : 0, got.has_value()};
     } else {
       detail::apply(call, self, Value(value)...);
       return {0, false};

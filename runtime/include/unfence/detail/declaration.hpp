@@ -6,8 +6,14 @@ namespace unfence::detail {
 
 enum class result_type : unsigned char { nothing, boolean, optional_integer, integer };
 
+/// The type of an integer result. One narrower than an int counts as an int.
+struct integer_type {
+  bool is_wide, is_unsigned;
+};
+
 struct call_result {
-  int value;
+  /// An unsigned integer of 64 bits is here bit for bit.
+  long long value;
   bool has_value;
 };
 
@@ -16,6 +22,7 @@ struct op_declaration {
   const char *thread;
   bool takes_value;
   result_type returns;
+  integer_type integer;
   call_result (*invoke)(void *function, void *object, int value);
   void *function;
   op_declaration *next;
@@ -35,8 +42,10 @@ struct closure {
 using call_set = unsigned short;
 inline constexpr unsigned max_calls = 16;
 
+/// Small enough to be returned in registers: a model may not write to its caller's stack.
 struct model_result {
-  call_result result;
+  long long value;
+  bool has_value;
   call_set sources;
 };
 
@@ -44,6 +53,7 @@ struct model_op {
   const char *name;
   bool takes_value;
   result_type returns;
+  integer_type integer;
   model_result (*invoke)(const closure *function, void *model, int value, call_set self);
   closure function;
   const model_op *next;
@@ -55,6 +65,7 @@ struct history {
     unsigned op, thread;
     int argument;
     call_result result;
+    bool fits_int;
     call_set precedes;
   };
   entry calls[max_calls];
@@ -71,7 +82,8 @@ struct judgement {
 struct spec_declaration {
   static constexpr unsigned max_options = 12;
 
-  const char *name = "itself";
+  /// Without `.refines`, the name stays as it is here.
+  const char *name = "unnamed";
   spec_option options[max_options] = {};
   unsigned count = 0;
 
