@@ -19,7 +19,9 @@ public:
 
   [[nodiscard]] bool refutes(const Assignment &Orders) override;
   [[nodiscard]] ViolationTrace describe(const Assignment &Orders) override;
-  [[nodiscard]] size_t numCalls() const override { return Record->Calls.size(); }
+  [[nodiscard]] size_t numCalls() const override {
+    return Record->Calls.size() - (Found ? Found->NumRetries : 0);
+  }
 
   /// From the latest `refutes` that held. Unset if a thread halted.
   [[nodiscard]] const std::optional<Objection> &objection() const { return Found; }

@@ -138,11 +138,36 @@ private:
       if (Calls.role(Op).Does != OpRole::Effect::Removes) continue;
       // An op that only looks like a pop never says that it is done.
       for (auto Left = std::min<int64_t>(Run.level(), Plan.NumCalls);
-           Left > 0 && Run.effort() < MaxEffort &&
-           Run.timeline()->Steps.size() < LongRun::MaxSteps / 4 * 3;
-           --Left)
+           Left > 0 && !isSpent(MaxEffort); --Left)
         if (!removeOne(Op)) break;
     }
+    if (Context.Specification->retriesRemoves() && !Run.history().Excused.SmallArguments)
+      retryRemoves(MaxEffort);
+  }
+
+  /// Where a remove may fail without cause, every thread tries in turn. Effort ends this only after
+  /// a success, so a loss is never left half shown.
+  void retryRemoves(uint64_t MaxEffort) {
+    Client Removes;
+    for (unsigned T = 1; T < Run.numThreads(); ++T)
+      for (unsigned Op = 0; Op < Context.Ops.size(); ++Op)
+        if (Context.removes(Op) && Calls.allows(ThreadId(T), Op) && Run.isIdle(ThreadId(T)))
+          Removes.push_back({Op, 0, ThreadId(T)});
+    if (Removes.empty() || Run.history().Calls.empty()) return;
+    const int64_t Empty = -static_cast<int64_t>(Context.Specification->numInitialItems());
+    for (size_t Turn = 0, NumFailures = 0; Run.level() > Empty && NumFailures < RemoveRetries;
+         ++Turn) {
+      const PlannedCall &Next = Removes[Turn % Removes.size()];
+      if (Run.isOver() || !Run.isIdle(Next.Thread)) return;
+      if (Run.history().Calls.back().succeeded() && isSpent(MaxEffort)) return;
+      Run.startCall(Next, true);
+      Run.runToRest();
+      NumFailures = failed(Run.history().Calls.back().Result) ? NumFailures + 1 : 0;
+    }
+  }
+
+  [[nodiscard]] bool isSpent(uint64_t MaxEffort) const {
+    return Run.effort() >= MaxEffort || Run.timeline()->Steps.size() >= LongRun::MaxSteps / 4 * 3;
   }
 
   bool removeOne(unsigned Op) {
@@ -173,13 +198,6 @@ private:
 };
 
 } // namespace
-
-std::vector<std::string> threadNames(const std::vector<OpInfo> &Ops) {
-  std::vector<std::string> Names;
-  for (const OpInfo &Op : Ops)
-    if (!Op.Thread.empty() && std::ranges::count(Names, Op.Thread) == 0) Names.push_back(Op.Thread);
-  return Names;
-}
 
 unsigned numThreadsFor(const CheckContext &Context, const RunPlan &Plan) {
   const unsigned NumNamed = threadNames(Context.Ops).size();

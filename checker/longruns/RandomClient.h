@@ -41,8 +41,6 @@ struct RunPlan {
   }
 };
 
-/// The names that `on_thread` gives. A long run has one thread for each, from 1, and then the rest.
-[[nodiscard]] std::vector<std::string> threadNames(const std::vector<OpInfo> &Ops);
 /// From 2 to 8, unless `on_thread` says otherwise.
 [[nodiscard]] unsigned numThreadsFor(const CheckContext &Context, const RunPlan &Plan);
 

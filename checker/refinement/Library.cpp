@@ -75,6 +75,13 @@ bool fillMix(Mix &Calls, size_t Op, unsigned Left, const std::function<bool(cons
 
 } // namespace
 
+std::vector<std::string> threadNames(const std::vector<OpInfo> &Ops) {
+  std::vector<std::string> Names;
+  for (const OpInfo &Op : Ops)
+    if (!Op.Thread.empty() && std::ranges::count(Names, Op.Thread) == 0) Names.push_back(Op.Thread);
+  return Names;
+}
+
 bool forEachMix(size_t NumOps, unsigned NumCalls, const std::function<bool(const Mix &)> &Visit) {
   Mix Calls(NumOps);
   return NumOps == 0 || fillMix(Calls, 0, NumCalls, Visit);

@@ -48,6 +48,9 @@ struct OpInfo {
   }
 };
 
+/// The names that `on_thread` gives. A long run has one thread for each, from 1, and then the rest.
+[[nodiscard]] std::vector<std::string> threadNames(const std::vector<OpInfo> &Ops);
+
 enum class Section : uint8_t { None, Shared, Exclusive };
 
 struct PlannedCall {

@@ -94,6 +94,8 @@ struct Objection {
   std::string Message;
   /// Those that show it. The last is the one at fault.
   std::vector<uint32_t> Calls;
+  /// So many calls before that one only repeat it, and do not count towards the client's length.
+  uint32_t NumRetries = 0;
 
   static Objection handOver(uint32_t From, uint32_t To) {
     return {Kind::HandOver, "a value is handed over without synchronisation", {From, To}};

@@ -1,6 +1,7 @@
 // Finds a spec by its name, and binds it.
 #include "checker/refinement/Spec.h"
 
+#include "checker/base/Grouped.h"
 #include "checker/refinement/SpecBinder.h"
 
 namespace unfence {
@@ -12,6 +13,11 @@ static std::map<std::string, SpecFactory> &factories() {
 
 RegisterSpec::RegisterSpec(const char *Name, SpecFactory Make) noexcept {
   factories().emplace(Name, Make);
+}
+
+std::string lostItemMessage(unsigned NumFailures) {
+  return "an item is lost: once the other calls are over, " + grouped(NumFailures) +
+         " calls in a row fail to remove it";
 }
 
 OpRole Spec::roleOf(unsigned /*Op*/, const OpInfo &Info) const {

@@ -31,6 +31,7 @@ struct History {
 /// Under `may_fail()`, an item counts as lost once so many removes in a row have failed, each with
 /// no other call in progress.
 constexpr unsigned RemoveRetries = 4096;
+[[nodiscard]] std::string lostItemMessage(unsigned NumFailures);
 
 /// A spec must be monotone: what it allows, it also allows with more in `History::Synchronises`.
 /// The search for orders relies on that.
@@ -64,8 +65,8 @@ public:
 
   /// Whether a remove may fail while there are items, so that only retries show one to be lost.
   [[nodiscard]] virtual bool retriesRemoves() const { return false; }
-  /// If so: the removes that failed, provided that the history leaves items in the object.
-  [[nodiscard]] virtual CallSet doubtfulFailures(const History &) const { return 0; }
+  /// If so: how many items the object starts with.
+  [[nodiscard]] virtual size_t numInitialItems() const { return initialValues().size(); }
 
   // These are for long runs and windows.
 

@@ -48,8 +48,8 @@ public:
   }
   [[nodiscard]] std::optional<int64_t> capacity() const override { return Capacity; }
   [[nodiscard]] bool retriesRemoves() const override { return needsRetries(); }
-  [[nodiscard]] CallSet doubtfulFailures(const History &H) const override {
-    return failuresWithItemsLeft(H, std::ssize(Values.Present) + std::ssize(Middle));
+  [[nodiscard]] size_t numInitialItems() const override {
+    return Values.Present.size() + Middle.size();
   }
 
   [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &Earlier) const override {
@@ -231,18 +231,6 @@ void Collection::learnPrefill(SpecBinder &Bind) {
 OpRole Collection::role(unsigned Op) const {
   if (Op == Push) return {OpRole::Effect::Adds, PushBlocks};
   return {OpRole::Effect::Removes, Op == Pop ? PopBlocks : StealBlocks};
-}
-
-CallSet Collection::failuresWithItemsLeft(const History &H, int64_t NumItems) const {
-  CallSet Failures = 0;
-  forEachCall(needsRetries() ? H.Finished : 0, [&](unsigned Call) {
-    const bool Pushes = H.Calls[Call].Op == Push;
-    if (!failed(H.Results[Call]))
-      NumItems += Pushes ? 1 : -1;
-    else if (!Pushes)
-      Failures |= only(Call);
-  });
-  return NumItems > 0 ? Failures : 0;
 }
 
 bool Collection::advance(const WindowHistory &Earlier) {

@@ -23,8 +23,6 @@ struct Collection {
   [[nodiscard]] std::optional<Objection> reviewItems(const LongHistory &H) const;
   /// A call that waits shows a lost item as a hang, and one that may not fail by its result.
   [[nodiscard]] bool needsRetries() const { return MayFail && !PopBlocks && !StealBlocks; }
-  /// As `Spec::doubtfulFailures`, for an object that starts with so many items.
-  [[nodiscard]] CallSet failuresWithItemsLeft(const History &H, int64_t NumItems) const;
   /// Makes `Values.Present` what these calls leave. Returns false if that is not known.
   [[nodiscard]] bool advance(const WindowHistory &Earlier);
 

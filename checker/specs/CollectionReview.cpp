@@ -23,7 +23,7 @@ public:
     if (std::optional<Objection> Found = match()) return Found;
     if (std::optional<Objection> Found = findOvertaking()) return Found;
     if (std::optional<Objection> Found = findBuried()) return Found;
-    return findLost();
+    return Rules.MayFail ? findNeverReturned() : findLost();
   }
 
 private:
@@ -121,7 +121,6 @@ private:
 
   /// A pop finds nothing after the push of an item that no call ever takes.
   [[nodiscard]] std::optional<Objection> findLost() const {
-    if (Rules.MayFail) return std::nullopt;
     std::vector<uint32_t> LastEmpty(H.NumThreads, NoLongCall);
     for (uint32_t Call = 0; Call < H.Calls.size(); ++Call) {
       const LongCall &Made = H.Calls[Call];
@@ -139,6 +138,29 @@ private:
                            "a call finds the object empty, though an earlier item was never taken",
                            {Item, Empty}};
     return std::nullopt;
+  }
+
+  /// The run ends with many removes that fail, one at a time, while an item is left.
+  [[nodiscard]] std::optional<Objection> findNeverReturned() const {
+    if (H.Calls.size() < RemoveRetries) return std::nullopt;
+    const uint32_t First = H.Calls.size() - RemoveRetries, Last = H.Calls.size() - 1;
+    auto NumLeft = std::ssize(Rules.Values.Present);
+    std::vector<uint32_t> Shown;
+    for (uint32_t Call = 0; Call <= Last; ++Call) {
+      const LongCall &Made = H.Calls[Call];
+      // A push that waits for room changes nothing, but a pop might yet take the item.
+      if (!Made.hasReturned() && isPush(Call) && Call < First) continue;
+      if (!Made.hasReturned() || (Call >= First && (isPush(Call) || Made.succeeded())) ||
+          (Call < Last && Made.ReturnStep > H.Calls[std::max(Call + 1, First)].StartStep))
+        return std::nullopt;
+      if (!Made.succeeded()) continue;
+      NumLeft += isPush(Call) ? 1 : -1;
+      if (isPush(Call) && TakerOf[Call] == NoLongCall && Shown.empty()) Shown.push_back(Call);
+    }
+    if (NumLeft <= 0) return std::nullopt;
+    Shown.push_back(Last);
+    return Objection{Objection::Kind::Result, lostItemMessage(RemoveRetries), Shown,
+                     RemoveRetries - 1};
   }
 
   const Collection &Rules;

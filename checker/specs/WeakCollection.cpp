@@ -33,9 +33,6 @@ public:
     return reviewItems(H);
   }
   [[nodiscard]] bool retriesRemoves() const override { return needsRetries(); }
-  [[nodiscard]] CallSet doubtfulFailures(const History &H) const override {
-    return failuresWithItemsLeft(H, std::ssize(Values.Present));
-  }
 
   [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &Earlier) const override {
     auto Next = std::make_unique<WeakCollectionSpec>(*this);

@@ -19,6 +19,9 @@ struct CheckContext {
   /// Null unless the execution is in a window.
   std::shared_ptr<const WindowStart> Window;
 
+  [[nodiscard]] bool removes(unsigned Op) const {
+    return Specification->roleOf(Op, Ops[Op]).Does == OpRole::Effect::Removes;
+  }
   [[nodiscard]] std::vector<std::string> opNames() const {
     std::vector<std::string> Names;
     Names.reserve(Ops.size());
