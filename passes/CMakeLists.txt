@@ -26,6 +26,7 @@ add_library(UnfenceInstrument STATIC
   instrument/Dependences.cpp
   instrument/InlineWrappers.cpp
   instrument/Instrument.cpp
+  instrument/LibraryPromises.cpp
   instrument/MapCode.cpp
   instrument/MemoryCells.cpp
   instrument/MergedOutline.cpp

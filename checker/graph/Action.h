@@ -68,7 +68,7 @@ struct Action {
   uint8_t Size = 0;
   bool Weak = false;   ///< A compare-exchange that may fail spuriously.
   bool IsLock = false; ///< Takes or releases a mutex. Only traces care.
-  /// A relaxed update through which not even fences synchronise.
+  /// An access that pairs with no fence: it synchronises only by its own order.
   bool Inert = false;
   /// Of `Spin` and `Assume`: the thread touched no shared memory since its last event.
   bool Quiet = false;

@@ -82,7 +82,7 @@ void Graph::synchronise(Event &E) {
     for (EventId Id = E.Previous; Id != NoEvent && acquires(E.Order); Id = (*this)[Id].Previous) {
       const Event &Earlier = (*this)[Id];
       if (Earlier.Kind == EventKind::Fence && acquires(Earlier.Order)) break;
-      if (Earlier.Kind == EventKind::Read && Earlier.Source != NoEvent)
+      if (Earlier.Kind == EventKind::Read && Earlier.Source != NoEvent && !actionOf(Earlier).Inert)
         E.HappensBefore.join((*this)[Earlier.Source].Released);
     }
     break;

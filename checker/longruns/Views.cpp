@@ -89,7 +89,8 @@ void Views::addAccess(const Step &Access, ThreadViews &Own) {
   if (Access.reads()) {
     Write &Source = *std::ranges::find(Writes, Access.Source, &Write::Number);
     Source.FirstSeen[T] = std::min(Source.FirstSeen[T], Index);
-    (acquires(Order) ? Own.Now : Own.Acquirable).join(Source.Released);
+    if (acquires(Order) || !Access.Inert)
+      (acquires(Order) ? Own.Now : Own.Acquirable).join(Source.Released);
   }
   if (!Access.writes()) return;
 

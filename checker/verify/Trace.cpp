@@ -96,7 +96,10 @@ private:
       for (EventId Id = Read.Kind == EventKind::Read ? Read.Source : NoEvent; Id != NoEvent;) {
         const Event &Write = G[Id];
         const EventId Head = releases(Write.Order) ? Id : Write.LastReleaseFence;
-        if (Head != NoEvent && !G[Head].isIn(G[E.Previous].HappensBefore)) Heads.insert(Head);
+        // An inert access pairs with no fence.
+        if (Head != NoEvent && G[Head].isIn(E.HappensBefore) &&
+            !G[Head].isIn(G[E.Previous].HappensBefore))
+          Heads.insert(Head);
         Id = Write.Exclusive ? G[Write.Previous].Source : NoEvent;
       }
     };

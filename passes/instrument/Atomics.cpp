@@ -1,6 +1,7 @@
 // Finds the atomic operations of a module, and replaces them by hooks.
 #include "passes/instrument/Atomics.h"
 
+#include "passes/instrument/Instrument.h"
 #include "passes/records/SourceRecord.h"
 
 #include "llvm/ADT/StringSwitch.h"
@@ -43,24 +44,27 @@ AtomicAccess describeInstruction(Instruction &I) {
     if (Access.IsThreadLocal) Order = AtomicOrdering::Monotonic;
     return ConstantInt::get(Type::getInt32Ty(I.getContext()), static_cast<int>(toCABI(Order)));
   };
-  auto Set = [&](Operation Op, Value *Address, Type *ValueType, AtomicOrdering Order) {
+  auto Set = [&](Operation Op, Value *Address, Type *ValueType, AtomicOrdering Order,
+                 Align Alignment) {
     Access.Op = Op;
     Access.Address = Address;
     Access.Size = ValueType ? I.getDataLayout().getTypeStoreSize(ValueType).getFixedValue() : 0;
+    Access.MayBeUnaligned = Alignment.value() < Access.Size;
     Access.Order = OrderOf(Order);
   };
   if (auto *Load = dyn_cast<LoadInst>(&I)) {
-    Set(Operation::Load, Load->getPointerOperand(), Load->getType(), Load->getOrdering());
+    Set(Operation::Load, Load->getPointerOperand(), Load->getType(), Load->getOrdering(),
+        Load->getAlign());
   } else if (auto *Store = dyn_cast<StoreInst>(&I)) {
     Set(Operation::Store, Store->getPointerOperand(), Store->getValueOperand()->getType(),
-        Store->getOrdering());
+        Store->getOrdering(), Store->getAlign());
   } else if (auto *Cas = dyn_cast<AtomicCmpXchgInst>(&I)) {
     Set(Operation::Cas, Cas->getPointerOperand(), Cas->getNewValOperand()->getType(),
-        Cas->getSuccessOrdering());
+        Cas->getSuccessOrdering(), Cas->getAlign());
     Access.FailureOrder = OrderOf(Cas->getFailureOrdering());
   } else if (auto *Rmw = dyn_cast<AtomicRMWInst>(&I)) {
     Type *ValueType = Rmw->getType();
-    Set(Operation::Rmw, Rmw->getPointerOperand(), ValueType, Rmw->getOrdering());
+    Set(Operation::Rmw, Rmw->getPointerOperand(), ValueType, Rmw->getOrdering(), Rmw->getAlign());
     StringRef Name = AtomicRMWInst::getOperationName(Rmw->getOperation());
     if (std::optional<RmwOp> Op = rmwOpNamed(Name))
       Access.Rmw = *Op;
@@ -69,7 +73,7 @@ AtomicAccess describeInstruction(Instruction &I) {
     if (Rmw->isFloatingPointOperation() && !ValueType->isFloatTy() && !ValueType->isDoubleTy())
       Access.Unsupported = "atomic arithmetic on a floating-point type other than float or double";
   } else {
-    Set(Operation::Fence, nullptr, nullptr, cast<FenceInst>(I).getOrdering());
+    Set(Operation::Fence, nullptr, nullptr, cast<FenceInst>(I).getOrdering(), Align());
   }
   return Access;
 }
@@ -96,6 +100,7 @@ std::optional<AtomicAccess> describeCall(CallBase &Call) {
   Access.At = &Call;
   auto [Stem, Suffix] = Name.rsplit('_');
   Access.IsGeneric = Suffix.getAsInteger(10, Access.Size);
+  Access.MayBeUnaligned = Access.IsGeneric;
   if (!Access.IsGeneric) Name = Stem;
   unsigned NumArguments = 3;
   if (Name == "load") {
@@ -256,6 +261,13 @@ private:
   }
 
   Value *order(bool OfFailure) {
+    uint32_t Flags = Access.MayBeUnaligned ? abi::UnalignedAccess : 0;
+    if (At->getFunction()->hasFnAttribute(SupportAttribute)) Flags |= abi::InertAccess;
+    if (OfFailure || Flags == 0) return bareOrder(OfFailure);
+    return CreateOr(bareOrder(false), Flags);
+  }
+
+  Value *bareOrder(bool OfFailure) {
     if (Access.Site) return getInt32(abi::FirstSiteOrder + indexOf(*Access.Site) + OfFailure);
     // Bits above the order are hints for lock elision.
     Value *Literal =

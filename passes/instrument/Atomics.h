@@ -24,6 +24,8 @@ struct AtomicAccess {
   RmwOp Rmw = RmwOp::Exchange;
   /// Whether it is a library call that passes values through memory.
   bool IsGeneric = false;
+  /// Whether libatomic performs it on an object of any alignment.
+  bool MayBeUnaligned = false;
   /// Whether it is a library call that returns the value it wrote.
   bool ReturnsNew = false;
   /// Whether it orders only against signal handlers.

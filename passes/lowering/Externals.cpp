@@ -71,6 +71,9 @@ public:
       }
     if (isa<UnreachableInst>(I)) return visitUnreachable(I);
     if (I.isAtomic()) return reject(I, "an atomic operation of this size or kind");
+    // No order on another access orders it on x86, and the fence that does is not modelled.
+    if (isa<StoreInst>(I) && I.hasMetadata(LLVMContext::MD_nontemporal))
+      return reject(I, "a streaming (non-temporal) store");
     auto *Call = dyn_cast<CallBase>(&I);
     if (!Call) return;
     if (Call->isInlineAsm()) return visitAssembly(*Call);

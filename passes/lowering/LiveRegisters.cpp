@@ -1,5 +1,5 @@
-// Finds the registers that matter. The rest are dead, or are back-off counters: once yields, sleeps
-// and pauses are gone, such a counter decides only how long code with no effect runs.
+// Finds the registers that matter. The rest are dead, or are back-off counters: once yields and
+// pauses are gone, such a counter decides only how long a sleep, or code with no effect, runs.
 #include "passes/lowering/EdgeMarkers.h"
 #include "passes/lowering/Steps.h"
 
@@ -19,7 +19,7 @@ namespace unfence::lowering {
 /// Loads count, since they can race, and so does arithmetic that can trap.
 static bool hasEffect(const Instruction &I) {
   if (isa<PHINode, BranchInst, SwitchInst>(I) || I.isDebugOrPseudoInst() || isAddressHook(I) ||
-      isEdgeMarker(I))
+      isEdgeMarker(I) || calls(I, "__unfence_sleep"))
     return false;
   return I.mayReadOrWriteMemory() || !isSafeToSpeculativelyExecute(&I);
 }

@@ -18,7 +18,8 @@ namespace unfence::lowering {
 
 static bool maySynchronise(const Instruction &I, const FunctionSet &Synchronising) {
   const auto *Call = dyn_cast<CallBase>(&I);
-  if (!Call || Call->isInlineAsm() || calls(I, "__unfence_fail")) return false;
+  if (!Call || Call->isInlineAsm() || calls(I, "__unfence_fail") || calls(I, "__unfence_sleep"))
+    return false;
   const Function *Callee = calleeOf(*Call);
   return !Callee || isAtomicHook(I) || isPrimitive(I) || Synchronising.contains(Callee);
 }
@@ -114,6 +115,9 @@ private:
     BasicBlock *Exiting = L.getExitingBlock();
     auto *Exit = Exiting ? dyn_cast<BranchInst>(Exiting->getTerminator()) : nullptr;
     if (!Exit || !Exit->isConditional() || Relevant.contains(Exit)) return;
+    // A clock shows how often it slept.
+    for (const BasicBlock *Block : L.blocks())
+      if (any_of(*Block, [](const Instruction &I) { return calls(I, "__unfence_sleep"); })) return;
     Exit->setCondition(ConstantInt::getBool(Exit->getContext(), L.contains(Exit->getSuccessor(1))));
     // No run could take both ways now, and neither has an effect.
     for (BasicBlock *Block : L.blocks())

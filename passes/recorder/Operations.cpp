@@ -87,6 +87,7 @@ std::vector<SourceOperation> ofBuiltinCall(const CallExpr &Call, SourceOperation
     Result.Obstacle = "a __sync builtin takes no order";
     Result.Op = Name.contains("compare_and_swap") ? Operation::Cas : Operation::Rmw;
     if (Name == "synchronize") Result.Op = Operation::Fence;
+    if (Name.starts_with("lock_test_and_set")) Result.Implied = MemoryOrder::Acquire;
     if (Name.starts_with("lock_release")) {
       Result.Op = Operation::Store;
       Result.Implied = MemoryOrder::Release;

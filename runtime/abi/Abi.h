@@ -15,6 +15,10 @@ namespace unfence::abi {
 /// An `Order` argument below this is a literal `__ATOMIC_*` value. From here on it is
 /// `FirstSiteOrder + site`, and the runtime looks the order up in the assignment under test.
 constexpr uint32_t FirstSiteOrder = 8;
+/// Added to the `Order` of an access inside a model. No fence of the program pairs with it.
+constexpr uint32_t InertAccess = 1U << 30;
+/// Added to the `Order` of an access that libatomic performs, which takes any address.
+constexpr uint32_t UnalignedAccess = 1U << 29;
 
 /// A `Point` argument numbers one instrumented instruction. This value stands for an instruction
 /// with no frame in the user's code: the runtime reports `__unfence_caller` in its place.
@@ -178,15 +182,33 @@ uint32_t __unfence_try_lock(void *Word);
 void __unfence_unlock(void *Word);
 /// Whether the running thread holds it.
 uint32_t __unfence_holds(void *Word);
+/// For a lock that a model builds itself: adds any address to those that the running thread holds,
+/// or removes it once.
+void __unfence_hold(void *Token);
+void __unfence_let_go(void *Token);
 
 /// A wait of the running thread times out. Past `--max-timeouts` this blocks, so the thread must
 /// have let go of whatever it lets go of while it waits. Leaves a loop idle.
 void __unfence_time_out();
-/// Explores both answers, while `--max-spurious` allows. Leaves a loop idle.
-uint32_t __unfence_wakes_spuriously();
-/// Called after an atomic load: whether a later write leads to that load through program order and
-/// reads-from. A model can so insist on a fresh value, and synchronise with nothing.
-uint32_t __unfence_load_was_stale();
+/// Whether a wait ends, or a try fails, without cause. Explores both answers, while
+/// `--max-spurious` allows. Leaves a loop idle.
+uint32_t __unfence_is_spurious();
+/// Discards this execution, because another stands for it. A long run has no other, so there it
+/// returns.
+void __unfence_redundant();
+/// The value that the running thread's latest atomic operation, a load of these bytes, has read.
+unfence::abi::Wide __unfence_last_loaded(const void *Address, uint32_t Size);
+/// Called after an update of a wait queue and then a load of the awaited word. Each release update
+/// of the queue is a wake. Says whether an earlier wake announced a later value than was loaded,
+/// which is so if the waking thread had accessed that value. With `Indirectly`, it is also so if
+/// the value leads to the wake through reads-from. The answer does not depend on memory orders.
+uint32_t __unfence_missed_wake(uint32_t Indirectly);
+
+/// The running thread sleeps. That is no effect: it leaves a loop idle, and a back-off counter
+/// may decide its length.
+void __unfence_sleep(int64_t Seconds, int64_t Nanoseconds);
+/// The nanoseconds of all sleeps that lead to this call through program order and reads-from.
+int64_t __unfence_time_slept();
 
 /// Adds a sentence to the assumptions that the verdict states. The text is copied.
 void __unfence_note(const char *Assumption);

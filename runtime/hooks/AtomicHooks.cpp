@@ -12,11 +12,15 @@ namespace {
 
 /// The rest of a pointer may hold a tag.
 constexpr uint64_t AddressBits = (uint64_t(1) << 48) - 1;
+/// The order of each access to the state of an abstract object.
+constexpr uint32_t StateOrder =
+    __ATOMIC_RELAXED | unfence::abi::InertAccess | unfence::abi::UnalignedAccess;
 
 Value widen(uint64_t Low, uint64_t High) { return Value(High) << 64 | Low; }
 
 OrderRef decodeOrder(const Machine &M, uint32_t Order) {
   using enum MemoryOrder;
+  Order &= ~(unfence::abi::InertAccess | unfence::abi::UnalignedAccess);
   constexpr std::array<MemoryOrder, unfence::abi::FirstSiteOrder> Literals = {
       Relaxed, Acquire, Acquire, Release, AcqRel, SeqCst, SeqCst, SeqCst};
   if (Order < unfence::abi::FirstSiteOrder) return Literals[Order];
@@ -31,7 +35,8 @@ Action &beginAccess(Machine &M, ActionKind Kind, const void *Address, uint32_t S
   Access.Address = addressOf(Address);
   Access.Size = Size;
   Access.Order = decodeOrder(M, Order);
-  if ((Access.Address & (std::min(Size, 8U) - 1)) != 0)
+  Access.Inert = (Order & unfence::abi::InertAccess) != 0;
+  if ((Order & unfence::abi::UnalignedAccess) == 0 && (Access.Address & (Size - 1)) != 0)
     M.Run.violate(ViolationKind::InvalidAccess, Point, "an atomic access is misaligned");
   return Access;
 }
@@ -93,15 +98,16 @@ Outcome perform(Machine &M) {
 }
 
 bool tryLock(Machine &M, void *Word) {
-  Action &Lock = beginAccess(M, ActionKind::Cas, Word, 4, __ATOMIC_ACQUIRE, callerPoint());
+  Action &Lock = beginAccess(M, ActionKind::Cas, Word, 4,
+                             __ATOMIC_ACQUIRE | unfence::abi::InertAccess, callerPoint());
   Lock.Operand = 1;
   Lock.IsLock = true;
-  if (!perform(M).Wrote) return false;
-  ThreadState &State = M.Run.State;
-  M.Run.Self->Locks.resize(State.NumLocks);
-  M.Run.Self->Locks.emplace_back(addressOf(Word), State.Held);
-  State.Held = ++State.NumLocks;
-  return true;
+  const Outcome Result = perform(M);
+  if (Result.Old > 1)
+    M.Run.violate(ViolationKind::Assertion, callerPoint(),
+                  "use of a lock that was destroyed or never initialised");
+  if (Result.Wrote) __unfence_hold(Word);
+  return Result.Wrote;
 }
 
 /// Returns the list of held locks that starts at `Held`, less this one.
@@ -157,17 +163,15 @@ unfence::abi::Wide __unfence_cas(void *Address, uint32_t Size, uint64_t Expected
 }
 
 Value __unfence_state_load(void *State) {
-  return __unfence_load(State, sizeof(Value), __ATOMIC_RELAXED, unfence::abi::CallerPoint);
+  return __unfence_load(State, sizeof(Value), StateOrder, unfence::abi::CallerPoint);
 }
 
 uint32_t __unfence_state_swap(void *State, uint64_t OldLow, uint64_t OldHigh, uint64_t Low,
                               uint64_t High) {
   Machine &M = Machine::current();
-  Action &Swap =
-      beginAccess(M, ActionKind::Cas, State, sizeof(Value), __ATOMIC_RELAXED, callerPoint());
+  Action &Swap = beginAccess(M, ActionKind::Cas, State, sizeof(Value), StateOrder, callerPoint());
   Swap.Expected = widen(OldLow, OldHigh);
   Swap.Operand = widen(Low, High);
-  Swap.Inert = true;
   return perform(M).Wrote;
 }
 
@@ -209,5 +213,18 @@ void __unfence_unlock(void *Word) {
                   "a thread unlocks a mutex that it does not hold");
   beginAccess(M, ActionKind::Store, Word, 4, __ATOMIC_RELEASE, callerPoint()).IsLock = true;
   perform(M);
-  M.Run.State.Held = withoutLock(M.Run, M.Run.State.Held, addressOf(Word));
+  __unfence_let_go(Word);
+}
+
+void __unfence_hold(void *Token) {
+  Threads &Run = Machine::current().Run;
+  Run.Self->Locks.resize(Run.State.NumLocks);
+  Run.Self->Locks.emplace_back(addressOf(Token), Run.State.Held);
+  Run.State.Held = ++Run.State.NumLocks;
+}
+
+void __unfence_let_go(void *Token) {
+  Threads &Run = Machine::current().Run;
+  require(__unfence_holds(Token) != 0, "a model lets go of a lock that is not held");
+  Run.State.Held = withoutLock(Run, Run.State.Held, addressOf(Token));
 }

@@ -20,6 +20,8 @@ struct ThreadState {
   /// Memory from here on was made since the thread's last write event or fence, so no other
   /// can know it, or synchronise with a point of this thread at which it existed.
   uintptr_t FreshHeap = 0, FreshFrames = 0;
+  /// In nanoseconds.
+  int64_t Slept = 0;
   uint32_t NumBlocks = 0;
   /// `Thread::Locks` has this many entries, and the newest lock held is entry `Held - 1`.
   uint32_t NumLocks = 0, Held = 0;

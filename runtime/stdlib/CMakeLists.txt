@@ -1,5 +1,6 @@
 # The support library is bitcode: it is linked into each checked program and instrumented with it.
 set(Sources
+  AtomicWait.cpp
   Clock.cpp
   Containers.cpp
   Exceptions.cpp
@@ -8,11 +9,14 @@ set(Sources
   Memory.cpp
   Output.cpp
   Process.cpp
+  SharedLocks.cpp
   SharedPtr.cpp
   StandardErrors.cpp
+  StdMutex.cpp
   StdString.cpp
   StdThread.cpp
   CStrings.cpp
+  ThreadKeys.cpp
   Threads.cpp
   ThreadsC11.cpp
   Waiting.cpp)

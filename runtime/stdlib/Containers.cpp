@@ -1,7 +1,10 @@
-// The parts of `std::list`, `std::map` and `std::unordered_map` that are not in their headers.
+// The parts of `std::list`, `std::map`, `std::unordered_map` and `std::make_shared` that are not in
+// their headers.
 #include <list>
 #include <map>
+#include <memory>
 #include <stddef.h>
+#include <typeinfo>
 #include <unordered_map>
 
 namespace {
@@ -199,6 +202,10 @@ pair<bool, size_t> __detail::_Prime_rehash_policy::_M_need_rehash(size_t Buckets
   const size_t Needed = _M_bkt_for_elements(Elements + Added);
   if (Needed <= Buckets) return {false, 0};
   return {true, _M_next_bkt(Needed < 2 * Buckets ? 2 * Buckets : Needed)};
+}
+
+bool _Sp_make_shared_tag::_S_eq(const type_info &Type) noexcept {
+  return Type == typeid(_Sp_make_shared_tag);
 }
 
 /// FNV-1a.

@@ -67,7 +67,7 @@ void retain(void *Object) {
 
 void release(void *Object) {
   Header *Primary = headerOfObject(Object);
-  if (__atomic_sub_fetch(&Primary->References, 1, __ATOMIC_ACQ_REL) != 0) return;
+  if (!dropReference(&Primary->References)) return;
   if (Primary->Destroy) Primary->Destroy(Object);
   __unfence_free(Primary);
 }
@@ -202,6 +202,7 @@ exception_ptr current_exception() noexcept {
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): the standard's signature.
 void rethrow_exception(exception_ptr Pointer) {
+  if (!Pointer) fail("rethrow of a null std::exception_ptr");
   Header *Dependent = allocateHeader(0, DependentClass);
   Dependent->PrimaryObject = Pointer._M_exception_object;
   retain(Dependent->PrimaryObject);

@@ -1,19 +1,25 @@
-// Mutexes, spin locks, reader-writer locks and one-time initialisation.
-#include "runtime/stdlib/Support.h"
+// Mutexes, spin locks and one-time initialisation.
+#include "runtime/stdlib/Deadline.h"
 
-#include <errno.h>
 #include <pthread.h>
 
 using namespace unfence::support;
 
 namespace {
 
-constexpr int DestroyedMutex = -1;
+/// The kind of a mutex or of its attributes, or the word of a spin lock.
+constexpr int Destroyed = -1;
+
+bool isKind(int Kind) { return Kind >= PTHREAD_MUTEX_NORMAL && Kind <= PTHREAD_MUTEX_ADAPTIVE_NP; }
+
+void requireUsable(const pthread_mutex_t *Mutex) {
+  if (!isKind(Mutex->__data.__kind)) fail("use of a mutex that was destroyed or never initialised");
+}
 
 /// Whether the mutex reacts to being taken again by its owner.
 bool knowsOwner(const pthread_mutex_t *Mutex) {
+  requireUsable(Mutex);
   const int Kind = Mutex->__data.__kind;
-  if (Kind == DestroyedMutex) fail("use of a destroyed mutex");
   return Kind == PTHREAD_MUTEX_RECURSIVE || Kind == PTHREAD_MUTEX_ERRORCHECK;
 }
 
@@ -27,61 +33,6 @@ int reenter(pthread_mutex_t *Mutex, int Refusal) {
   ++Mutex->__data.__count;
   return 0;
 }
-
-/// A timed attempt that waits and then succeeds is the same as a later attempt that succeeds at
-/// once, and that one is explored too.
-template <typename Lock>
-int lockUntil(Lock *Target, const timespec *Deadline, int (*Take)(Lock *), int (*Try)(Lock *)) {
-  if (!canTimeOut(Deadline)) return Take(Target);
-  if (Try(Target) == 0) return 0;
-  timeOut(*Deadline);
-  return ETIMEDOUT;
-}
-
-/// Readers synchronise with writers but not with one another, so they may not acquire `State`,
-/// which other readers release. They acquire `Published` instead.
-struct SharedLock {
-  uint64_t State;     ///< Finished writers in the high half; the holders in the low half.
-  uint64_t Published; ///< `State` as the last writer left it.
-
-  static constexpr uint64_t Writer = uint64_t{1} << 31;
-  static constexpr uint64_t Holders = 2 * Writer - 1;
-
-  bool take(uint64_t Share, uint64_t Excluding, bool Wait) {
-    for (;;) {
-      uint64_t Seen = __atomic_load_n(&State, __ATOMIC_RELAXED);
-      if (Seen & Excluding) {
-        if (Wait) continue;
-        return false;
-      }
-      if (Share == Writer) {
-        if (__atomic_compare_exchange_n(&State, &Seen, Seen + Share, false, __ATOMIC_ACQUIRE,
-                                        __ATOMIC_RELAXED))
-          return true;
-      } else if (__atomic_compare_exchange_n(&State, &Seen, Seen + Share, false, __ATOMIC_RELAXED,
-                                             __ATOMIC_RELAXED)) {
-        __unfence_assume(__atomic_load_n(&Published, __ATOMIC_ACQUIRE) == (Seen & ~Holders));
-        return true;
-      }
-    }
-  }
-
-  void release() {
-    // Nobody else changes `State` while a writer holds the lock, or sets `Writer` while a reader
-    // does, so even a stale value says which the caller is.
-    const uint64_t Seen = __atomic_load_n(&State, __ATOMIC_RELAXED);
-    if (!(Seen & Holders)) fail("unlock of a reader-writer lock that is not held");
-    if (Seen & Writer) {
-      __atomic_store_n(&Published, Seen + Writer, __ATOMIC_RELEASE);
-      __atomic_store_n(&State, Seen + Writer, __ATOMIC_RELEASE);
-    } else {
-      __atomic_fetch_sub(&State, 1, __ATOMIC_RELEASE);
-    }
-  }
-};
-static_assert(sizeof(SharedLock) <= sizeof(pthread_rwlock_t));
-
-SharedLock &modelOf(pthread_rwlock_t *Lock) { return *reinterpret_cast<SharedLock *>(Lock); }
 
 enum OnceState : int { NotRun, Running, Done };
 
@@ -113,17 +64,25 @@ int pthread_mutexattr_init(pthread_mutexattr_t *Attributes) noexcept {
   return pthread_mutexattr_settype(Attributes, PTHREAD_MUTEX_DEFAULT);
 }
 int pthread_mutexattr_settype(pthread_mutexattr_t *Attributes, int Kind) noexcept {
+  if (!isKind(Kind)) return EINVAL;
   Attributes->__align = Kind;
   return 0;
 }
 int pthread_mutexattr_gettype(const pthread_mutexattr_t *Attributes, int *Kind) noexcept {
   *Kind = static_cast<int>(Attributes->__align);
+  if (!isKind(*Kind)) fail("use of mutex attributes that were destroyed or never initialised");
   return 0;
 }
-int pthread_mutexattr_setpshared(pthread_mutexattr_t *, int) noexcept { return 0; }
-int pthread_mutexattr_destroy(pthread_mutexattr_t *) noexcept { return 0; }
+int pthread_mutexattr_setpshared(pthread_mutexattr_t *, int Sharing) noexcept {
+  return Sharing == PTHREAD_PROCESS_PRIVATE || Sharing == PTHREAD_PROCESS_SHARED ? 0 : EINVAL;
+}
+int pthread_mutexattr_destroy(pthread_mutexattr_t *Attributes) noexcept {
+  Attributes->__align = Destroyed;
+  return 0;
+}
 
 int pthread_mutex_init(pthread_mutex_t *Mutex, const pthread_mutexattr_t *Attributes) noexcept {
+  if (__unfence_holds(&Mutex->__data.__lock)) fail("initialisation of a locked mutex");
   __builtin_memset(Mutex, 0, sizeof *Mutex);
   if (Attributes) pthread_mutexattr_gettype(Attributes, &Mutex->__data.__kind);
   return 0;
@@ -131,8 +90,9 @@ int pthread_mutex_init(pthread_mutex_t *Mutex, const pthread_mutexattr_t *Attrib
 
 /// The write races with any use of the mutex that does not happen before it.
 int pthread_mutex_destroy(pthread_mutex_t *Mutex) noexcept {
-  if (__unfence_holds(&Mutex->__data.__lock)) fail("destruction of a locked mutex");
-  Mutex->__data.__kind = DestroyedMutex;
+  requireUsable(Mutex);
+  Mutex->__data.__kind = Destroyed;
+  if (Mutex->__data.__lock != 0) fail("destruction of a locked mutex");
   return 0;
 }
 
@@ -147,12 +107,15 @@ int pthread_mutex_trylock(pthread_mutex_t *Mutex) noexcept {
   return __unfence_try_lock(&Mutex->__data.__lock) ? 0 : EBUSY;
 }
 
-int pthread_mutex_timedlock(pthread_mutex_t *Mutex, const timespec *Deadline) noexcept {
+int pthread_mutex_clocklock(pthread_mutex_t *Mutex, clockid_t Clock,
+                            const timespec *Time) noexcept {
   if (isReentry(Mutex)) return reenter(Mutex, EDEADLK);
-  return lockUntil(Mutex, Deadline, pthread_mutex_lock, pthread_mutex_trylock);
+  return attemptUntil(Deadline::at(*Time, Clock), [=](bool Wait) {
+    return (Wait ? pthread_mutex_lock(Mutex) : pthread_mutex_trylock(Mutex)) == 0;
+  });
 }
-int pthread_mutex_clocklock(pthread_mutex_t *Mutex, clockid_t, const timespec *Deadline) noexcept {
-  return pthread_mutex_timedlock(Mutex, Deadline);
+int pthread_mutex_timedlock(pthread_mutex_t *Mutex, const timespec *Time) noexcept {
+  return pthread_mutex_clocklock(Mutex, CLOCK_REALTIME, Time);
 }
 
 int pthread_mutex_unlock(pthread_mutex_t *Mutex) noexcept {
@@ -171,7 +134,12 @@ int pthread_spin_init(pthread_spinlock_t *Lock, int) noexcept {
   *const_cast<int *>(Lock) = 0;
   return 0;
 }
-int pthread_spin_destroy(pthread_spinlock_t *) noexcept { return 0; }
+int pthread_spin_destroy(pthread_spinlock_t *Lock) noexcept {
+  int &Word = *const_cast<int *>(Lock);
+  if (Word != 0) fail("destruction of a spin lock that is locked, or was destroyed before");
+  Word = Destroyed;
+  return 0;
+}
 int pthread_spin_lock(pthread_spinlock_t *Lock) noexcept {
   __unfence_lock(const_cast<int *>(Lock));
   return 0;
@@ -181,44 +149,6 @@ int pthread_spin_trylock(pthread_spinlock_t *Lock) noexcept {
 }
 int pthread_spin_unlock(pthread_spinlock_t *Lock) noexcept {
   __unfence_unlock(const_cast<int *>(Lock));
-  return 0;
-}
-
-int pthread_rwlockattr_init(pthread_rwlockattr_t *) noexcept { return 0; }
-int pthread_rwlockattr_destroy(pthread_rwlockattr_t *) noexcept { return 0; }
-int pthread_rwlock_init(pthread_rwlock_t *Lock, const pthread_rwlockattr_t *) noexcept {
-  modelOf(Lock) = {};
-  return 0;
-}
-int pthread_rwlock_destroy(pthread_rwlock_t *Lock) noexcept {
-  return pthread_rwlock_init(Lock, nullptr);
-}
-int pthread_rwlock_rdlock(pthread_rwlock_t *Lock) noexcept {
-  return modelOf(Lock).take(1, SharedLock::Writer, true) ? 0 : EBUSY;
-}
-int pthread_rwlock_tryrdlock(pthread_rwlock_t *Lock) noexcept {
-  return modelOf(Lock).take(1, SharedLock::Writer, false) ? 0 : EBUSY;
-}
-int pthread_rwlock_wrlock(pthread_rwlock_t *Lock) noexcept {
-  return modelOf(Lock).take(SharedLock::Writer, SharedLock::Holders, true) ? 0 : EBUSY;
-}
-int pthread_rwlock_trywrlock(pthread_rwlock_t *Lock) noexcept {
-  return modelOf(Lock).take(SharedLock::Writer, SharedLock::Holders, false) ? 0 : EBUSY;
-}
-int pthread_rwlock_timedrdlock(pthread_rwlock_t *Lock, const timespec *Deadline) noexcept {
-  return lockUntil(Lock, Deadline, pthread_rwlock_rdlock, pthread_rwlock_tryrdlock);
-}
-int pthread_rwlock_timedwrlock(pthread_rwlock_t *Lock, const timespec *Deadline) noexcept {
-  return lockUntil(Lock, Deadline, pthread_rwlock_wrlock, pthread_rwlock_trywrlock);
-}
-int pthread_rwlock_clockrdlock(pthread_rwlock_t *Lock, clockid_t, const timespec *Time) noexcept {
-  return pthread_rwlock_timedrdlock(Lock, Time);
-}
-int pthread_rwlock_clockwrlock(pthread_rwlock_t *Lock, clockid_t, const timespec *Time) noexcept {
-  return pthread_rwlock_timedwrlock(Lock, Time);
-}
-int pthread_rwlock_unlock(pthread_rwlock_t *Lock) noexcept {
-  modelOf(Lock).release();
   return 0;
 }
 

@@ -72,7 +72,7 @@ void __VERIFIER_assume(int Condition) { __unfence_assume(Condition != 0); }
 
 int __cxa_atexit(void (*Run)(void *), void *Argument, void *) {
   ExitHandler *Handler = create(ExitHandler{Run, Argument, nullptr});
-  // The list is read only after every thread has been joined.
+  // Running the handler races with this, unless the program orders the two.
   Handler->Next = __atomic_exchange_n(&ExitHandlers, Handler, __ATOMIC_RELAXED);
   return 0;
 }
@@ -88,8 +88,9 @@ void __unfence_at_exit(void (*Run)()) { atexit(Run); }
 void __unfence_program_end(int Status) {
   requireSuccess(Status);
   runThreadLocalDestructors();
-  __unfence_join_all();
   runExitHandlers();
+  // The process may end at any point from here on, so the other threads may get to any point.
+  __unfence_join_all();
 }
 
 [[noreturn]] void exit(int Status) {
@@ -131,10 +132,11 @@ long sysconf(int Name) noexcept {
 }
 
 bool isLockFree(size_t Size, const void *) __asm__("__atomic_is_lock_free");
-bool isLockFree(size_t Size, const void *) {
+bool isLockFree(size_t Size, const void *Address) {
   // Where the flags make it lock-free, as -mcx16 does, the compiler answers and does not ask.
   if (Size == 16) __unfence_note("libatomic says that an atomic of 16 bytes is not lock-free.");
-  return Size <= 8 && (Size & (Size - 1)) == 0;
+  // It takes a lock for an object that does not lie within one word.
+  return (Size & (Size - 1)) == 0 && (reinterpret_cast<uintptr_t>(Address) & 7) + Size <= 8;
 }
 
 char *getenv(const char *) {

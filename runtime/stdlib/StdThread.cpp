@@ -17,11 +17,12 @@ struct Launch {
   bool IsConstructed;
 };
 
-void runState(void *Argument) {
+void *runState(void *Argument) {
   const auto *Own = static_cast<Launch *>(Argument);
   while (!__atomic_load_n(&Own->IsConstructed, __ATOMIC_ACQUIRE)) continue;
   const std::thread::_State_ptr State(Own->State);
   State->_M_run();
+  return nullptr;
 }
 
 } // namespace
@@ -32,7 +33,7 @@ thread::_State::~_State() = default;
 
 void thread::_M_start_thread(_State_ptr State, void (*)()) {
   Launch *New = create(Launch{State.release(), false});
-  _M_id = id(handleOf(__unfence_spawn(runState, New)));
+  _M_id = id(startThread(runState, New));
   __atomic_store_n(&New->IsConstructed, true, __ATOMIC_RELEASE);
 }
 
@@ -44,6 +45,7 @@ void thread::join() {
 
 void thread::detach() {
   if (!joinable()) fail("detach of a std::thread that is not joinable");
+  pthread_detach(_M_id._M_thread);
   _M_id = id();
 }
 

@@ -1,14 +1,14 @@
 // What the files of the support library share.
 //
 // A model synchronises no more than its standard promises, because any extra happens-before could
-// justify a wrong weakening. No file may have a static constructor: every program would link it.
+// justify a wrong weakening. For the same reason its atomics pair with no fence, not even one of
+// its own. No file may have a static constructor: every program would link it.
 #ifndef UNFENCE_RUNTIME_STDLIB_SUPPORT_H
 #define UNFENCE_RUNTIME_STDLIB_SUPPORT_H
 
 #include "runtime/abi/Abi.h"
 
 #include <stddef.h>
-#include <time.h>
 
 /// Declares a zero-initialised variable in `__unfence_thread_slots`. Unlike `thread_local`, it
 /// does not count as telling threads apart.
@@ -49,14 +49,30 @@ int failWith(int Error);
 /// A `pthread_t` is a thread's number plus one, since `std::thread::id` takes zero for no thread.
 inline unsigned long handleOf(uint32_t Thread) { return Thread + 1UL; }
 
+/// Starts a thread that runs `Run(Argument)`, and returns its handle.
+unsigned long startThread(void *(*Run)(void *), void *Argument);
 void runThreadLocalDestructors();
+void runKeyDestructors();
 /// Runs the clean-ups of all the running thread's frames, then calls `Finish`, which never returns.
 [[noreturn]] void unwindThread(void (*Finish)());
 
-/// Whether a wait until this time can time out. Null stands for no deadline.
-bool canTimeOut(const timespec *Deadline);
-/// Moves the clock to the deadline. See `__unfence_time_out`.
-void timeOut(const timespec &Deadline);
+/// Returns true to the last owner, which alone acquires what the others did.
+template <typename T> bool dropReference(T *Count) {
+  if (__atomic_sub_fetch(Count, 1, __ATOMIC_RELEASE) != 0) return false;
+  (void)__atomic_load_n(Count, __ATOMIC_ACQUIRE);
+  return true;
+}
+
+/// Takes one from the count of a semaphore. An attempt that fails acquires nothing.
+template <typename T> bool takeUnit(T *Count, bool Wait) {
+  for (;;) {
+    T Seen = __atomic_load_n(Count, __ATOMIC_RELAXED);
+    if (Seen == 0 && !Wait) return false;
+    if (Seen != 0 && __atomic_compare_exchange_n(Count, &Seen, Seen - 1, false, __ATOMIC_ACQUIRE,
+                                                 __ATOMIC_RELAXED))
+      return true;
+  }
+}
 
 } // namespace unfence::support
 

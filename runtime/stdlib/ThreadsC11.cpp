@@ -5,6 +5,8 @@
 #include <pthread.h>
 #include <threads.h>
 
+using namespace unfence::support;
+
 namespace {
 
 struct Start {
@@ -33,6 +35,8 @@ int statusOf(int Error) {
 }
 
 pthread_mutex_t *posix(mtx_t *Mutex) { return reinterpret_cast<pthread_mutex_t *>(Mutex); }
+/// In a field that the model of a mutex does not use.
+auto &allowsTimeOut(mtx_t *Mutex) { return posix(Mutex)->__data.__nusers; }
 pthread_cond_t *posix(cnd_t *Condition) { return reinterpret_cast<pthread_cond_t *>(Condition); }
 
 } // namespace
@@ -40,8 +44,7 @@ pthread_cond_t *posix(cnd_t *Condition) { return reinterpret_cast<pthread_cond_t
 extern "C" {
 
 int thrd_create(thrd_t *Handle, thrd_start_t Run, void *Argument) {
-  return statusOf(
-      pthread_create(Handle, nullptr, runStart, unfence::support::create(Start{Run, Argument})));
+  return statusOf(pthread_create(Handle, nullptr, runStart, create(Start{Run, Argument})));
 }
 
 int thrd_join(thrd_t Handle, int *Status) {
@@ -55,22 +58,30 @@ void thrd_exit(int Status) { pthread_exit(asResult(Status)); }
 int thrd_detach(thrd_t Handle) { return statusOf(pthread_detach(Handle)); }
 thrd_t thrd_current() { return pthread_self(); }
 int thrd_equal(thrd_t Left, thrd_t Right) { return Left == Right; }
-int thrd_sleep(const timespec *, timespec *) { return 0; }
 void thrd_yield() {}
 
 int mtx_init(mtx_t *Mutex, int Kind) {
   pthread_mutexattr_t Attributes;
   pthread_mutexattr_settype(&Attributes,
                             Kind & mtx_recursive ? PTHREAD_MUTEX_RECURSIVE : PTHREAD_MUTEX_NORMAL);
-  return statusOf(pthread_mutex_init(posix(Mutex), &Attributes));
+  pthread_mutex_init(posix(Mutex), &Attributes);
+  allowsTimeOut(Mutex) = (Kind & mtx_timed) != 0;
+  return thrd_success;
 }
 void mtx_destroy(mtx_t *Mutex) { pthread_mutex_destroy(posix(Mutex)); }
 int mtx_lock(mtx_t *Mutex) { return statusOf(pthread_mutex_lock(posix(Mutex))); }
-int mtx_trylock(mtx_t *Mutex) { return statusOf(pthread_mutex_trylock(posix(Mutex))); }
+int mtx_trylock(mtx_t *Mutex) {
+  return __unfence_is_spurious() ? thrd_busy : statusOf(pthread_mutex_trylock(posix(Mutex)));
+}
 int mtx_timedlock(mtx_t *Mutex, const timespec *Deadline) {
+  if (!allowsTimeOut(Mutex)) fail("mtx_timedlock of a mutex that was not created with mtx_timed");
   return statusOf(pthread_mutex_timedlock(posix(Mutex), Deadline));
 }
-int mtx_unlock(mtx_t *Mutex) { return statusOf(pthread_mutex_unlock(posix(Mutex))); }
+int mtx_unlock(mtx_t *Mutex) {
+  if (pthread_mutex_unlock(posix(Mutex)) != 0)
+    fail("a thread unlocks a mutex that it does not hold");
+  return thrd_success;
+}
 
 int cnd_init(cnd_t *Condition) { return statusOf(pthread_cond_init(posix(Condition), nullptr)); }
 void cnd_destroy(cnd_t *Condition) { pthread_cond_destroy(posix(Condition)); }

@@ -2,7 +2,7 @@
 #ifndef UNFENCE_RUNTIME_STDLIB_WAITQUEUE_H
 #define UNFENCE_RUNTIME_STDLIB_WAITQUEUE_H
 
-#include "runtime/stdlib/Support.h"
+#include "runtime/stdlib/Deadline.h"
 
 namespace unfence::support {
 
@@ -33,6 +33,14 @@ public:
     }
   }
 
+  /// Leaves without sleeping. Returns whether the thread had been woken.
+  bool withdraw(uint64_t Place) {
+    const uint64_t Others = ~(Place | Place << NumPlaces);
+    return !(__atomic_fetch_and(&Places, Others, __ATOMIC_RELAXED) & Place);
+  }
+
+  [[nodiscard]] bool hasSleepers() const { return peek() & Sleepers; }
+
   /// Explores every choice of `Count` sleepers. It can miss any whose entry does not happen before.
   void wake(unsigned Count) {
     for (;;) {
@@ -43,12 +51,12 @@ public:
   }
 
   /// Like `wake`, but a thread that it misses enters later, and reads from it. Returns how many
-  /// it woke.
+  /// it woke. Nothing acquires the release, by which `__unfence_missed_wake` knows a wake.
   unsigned wakeInOrder(unsigned Count) {
     for (;;) {
       const uint64_t Seen = peek();
       const uint64_t Woken = chooseSleepers(Seen, Count);
-      if (replace<__ATOMIC_RELAXED>(Seen, Seen & ~Woken)) return __builtin_popcountll(Woken);
+      if (replace<__ATOMIC_RELEASE>(Seen, Seen & ~Woken)) return __builtin_popcountll(Woken);
     }
   }
 
@@ -86,7 +94,10 @@ private:
 
 enum class WaitOutcome { Sleeps, WakesSpuriously, TimesOut };
 /// Explores each way in which a wait can go. The caller follows `TimesOut` with `timeOut`.
-WaitOutcome chooseOutcome(const timespec *Deadline);
+inline WaitOutcome chooseOutcome(const Deadline &Limit) {
+  if (Limit.canCome() && __unfence_choose(2) == 0) return WaitOutcome::TimesOut;
+  return __unfence_is_spurious() ? WaitOutcome::WakesSpuriously : WaitOutcome::Sleeps;
+}
 
 } // namespace unfence::support
 

@@ -9,7 +9,8 @@ declare i1 @__atomic_compare_exchange_8(ptr, ptr, i64, i32, i32)
 ; CHECK: c"an atomic of 24 bytes\00"
 ; CHECK-LABEL: define {{.*}}@calls(
 define i32 @calls(ptr %p, ptr %out, i32 %order) {
-  ; CHECK: call i128 @__unfence_load(ptr %p, i32 16, i32 8,
+  ; The first site, and the flag for any alignment.
+  ; CHECK: call i128 @__unfence_load(ptr %p, i32 16, i32 [[#0x20000000+8]],
   ; CHECK: call void @__unfence_write(ptr %out, i64 16,
   call void @__atomic_load(i64 16, ptr %p, ptr %out, i32 1)
   ; CHECK: and i32 %order, 7

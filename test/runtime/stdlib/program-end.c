@@ -1,9 +1,12 @@
-// RUN: %verified '-DEND=return 0'
-// RUN: %verified '-DEND=exit(0)'
+// RUN: %verified '-DEND=return pthread_join(thread, NULL)'
+// RUN: %verified '-DEND=exit(pthread_join(thread, NULL))'
 // RUN: %verified '-DEND=pthread_exit(0)'
 // RUN: %violation '-DEND=return 3' | grep 'status other than 0'
 // RUN: %violation '-DEND=abort()' | grep 'abort was called'
 // RUN: %violation '-DEND=pthread_exit(0)' -DEXPECTED=0 | grep 'assertion failed: steps == '
+// Only pthread_exit lets a thread finish before the handlers run.
+// RUN: %violation '-DEND=return 0'
+// RUN: %violation '-DEND=exit(0)'
 #include <assert.h>
 #include <pthread.h>
 #include <stdlib.h>

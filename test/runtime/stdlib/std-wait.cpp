@@ -3,7 +3,7 @@
 // RUN: %verified -DATOMIC=bool
 // RUN: %verified -DLATCH
 // RUN: %verified -DSEMAPHORE
-// RUN: %verified -DBARRIER
+// RUN: %verified -DBARRIER | grep 'orders inside std::barrier are those of libstdc++'
 #include <atomic>
 #include <barrier>
 #include <cassert>
