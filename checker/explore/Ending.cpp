@@ -29,7 +29,9 @@ Ending endingOf(const Graph &G) {
       if (E.Spurious || (E.Kind == EventKind::Choice && E.Data != 0)) return Ending::Outdated;
       if (E.Kind != EventKind::Read) continue;
       // An idle iteration of another thread may have held a lock, but has released it.
-      if (E.Data != G.latestValue(E.Location)) return Ending::Outdated;
+      // A thread that keeps timing out is not freed by its own updates, of the clock for one.
+      const bool IsOwnUpdate = E.Exclusive && G.last(ThreadId(I)).Next.IsCut;
+      if (!IsOwnUpdate && E.Data != G.latestValue(E.Location)) return Ending::Outdated;
       const std::vector<EventId> &Writes = G.location(E.Location).Writes;
       if (std::any_of(Writes.begin() + G.slotOf(E.Source), Writes.end(),
                       [&](EventId Later) { return G[Later].isIn(Busy); }))

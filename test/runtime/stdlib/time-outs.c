@@ -5,8 +5,10 @@
 // RUN: %violation -DFUTEX -DNEVER | grep '"hang"'
 // Any other is bounded, but not if that could hide a hang, even in only some executions.
 // RUN: %verified -DCONDITION | grep 'times out at most 3 .*--max-timeouts'
+// RUN: %verified -DCLOCK
 // RUN: %inconclusive -DCONDITION -DNEVER | grep 'may be a hang; raise --max-timeouts'
 // RUN: %inconclusive -DCONDITION -DSOMETIMES | grep 'may be a hang'
+// RUN: %inconclusive -DCLOCK -DSOMETIMES | grep 'may be a hang'
 // RUN: %inconclusive -DCOUNTED | grep 'raise --max-timeouts'
 // RUN: %exits 1 %unfence check %s --max-timeouts=5 -- -DCOUNTED | grep 'assertion failed'
 #include <assert.h>
@@ -41,9 +43,14 @@ int main(void) {
   pthread_create(&thread, NULL, finish, NULL);
   started = 1;
 #if defined(SEMAPHORE)
-  while (sem_timedwait(&posted, &soon) != 0) {}
+  while (sem_timedwait(&posted, &soon) != 0) {
+  }
 #elif defined(FUTEX)
   while (!ready) syscall(SYS_futex, &ready, FUTEX_WAIT_PRIVATE, 0, &soon);
+#elif defined(CLOCK)
+  pthread_mutex_lock(&mutex);
+  while (!ready) pthread_cond_timedwait(&changed, &mutex, &(struct timespec){time(NULL) + 1, 0});
+  pthread_mutex_unlock(&mutex);
 #elif defined(CONDITION)
   pthread_mutex_lock(&mutex);
   while (!ready) pthread_cond_timedwait(&changed, &mutex, &soon);
