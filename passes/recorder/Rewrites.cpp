@@ -4,6 +4,7 @@
 
 #include "clang/AST/ExprCXX.h"
 #include "clang/Basic/CharInfo.h"
+#include "clang/Lex/Lexer.h"
 
 #include <functional>
 
@@ -15,6 +16,7 @@ namespace {
 using Edits = std::vector<TextEdit>;
 
 constexpr const char *InMacro = "a macro supplies this order";
+constexpr const char *Hidden = "a derived class hides the member that takes an order";
 constexpr const char *OperationInMacro = "a macro or a comment is in the way of the edit";
 
 TextEdit replacing(Span Bytes, std::string Text) {
@@ -41,6 +43,54 @@ bool isStable(const Expr *E) {
 
 /// Whether the type is a template's argument, which elsewhere may be no atomic.
 bool isTemplateArgument(QualType Type) { return Type->getAs<SubstTemplateTypeParmType>(); }
+
+/// Whether the compiler wrote it, as it does the element of a range-for and the members in a
+/// defaulted comparison. Its place is then that of some other token.
+bool isImplicit(const Expr *E, const SourceText &Text) {
+  E = E->IgnoreImplicit()->IgnoreParenImpCasts();
+  if (const auto *Unary = dyn_cast<UnaryOperator>(E)) return isImplicit(Unary->getSubExpr(), Text);
+  if (const auto *Element = dyn_cast<ArraySubscriptExpr>(E))
+    return isImplicit(Element->getBase(), Text);
+  if (const auto *Operator = dyn_cast<CXXOperatorCallExpr>(E))
+    return isImplicit(Operator->getArg(0), Text);
+  const NamedDecl *Named = nullptr;
+  if (const auto *Reference = dyn_cast<DeclRefExpr>(E)) Named = Reference->getDecl();
+  if (const auto *Member = dyn_cast<MemberExpr>(E)) Named = Member->getMemberDecl();
+  if (!Named || !Named->getIdentifier()) return isa<OpaqueValueExpr>(E);
+  const clang::SourceLocation At = Text.Sources.getSpellingLoc(E->getExprLoc());
+  SmallString<32> Buffer;
+  return At.isInvalid() || Lexer::getSpelling(At, Buffer, Text.Sources,
+                                              Text.Context.getLangOpts()) != Named->getName();
+}
+
+/// Whether a call of the member on an object of this class, from anywhere, can only mean the one of
+/// the atomic that the class is or derives from.
+bool onlyInherits(const CXXRecordDecl &Class, StringRef Member, SourceText &Text) {
+  if (Text.kindOf(Class.getLocation()) == FileKind::AtomicHeader) return true;
+  const DeclarationName Name(&Text.Context.Idents.get(Member));
+  if (!Class.hasDefinition() || !Class.lookup(Name).empty()) return false;
+  unsigned NumSources = 0;
+  for (const CXXBaseSpecifier &Base : Class.bases()) {
+    const CXXRecordDecl *Parent = Base.getType()->getAsCXXRecordDecl();
+    if (!Parent) return false;
+    if (!Parent->hasMemberName(Name)) continue;
+    if (Base.getAccessSpecifier() != AS_public || !onlyInherits(*Parent, Member, Text))
+      return false;
+    ++NumSources;
+  }
+  return NumSources == 1;
+}
+
+/// Whether a class that derives from an atomic has a member of its own with this name.
+bool overloads(const CXXRecordDecl &Class, DeclarationName Name, SourceText &Text) {
+  if (Text.kindOf(Class.getLocation()) == FileKind::AtomicHeader || !Class.hasDefinition())
+    return false;
+  return !llvm::all_of(Class.lookup(Name), llvm::IsaPred<UsingDecl, UsingShadowDecl>) ||
+         llvm::any_of(Class.bases(), [&](const CXXBaseSpecifier &Base) {
+           const CXXRecordDecl *Parent = Base.getType()->getAsCXXRecordDecl();
+           return Parent && overloads(*Parent, Name, Text);
+         });
+}
 
 class Rewriter {
 public:
@@ -82,6 +132,16 @@ private:
     return Result.Bytes ? nullptr : InMacro;
   }
 
+  /// Whether the call could mean a member of a derived class once it has another argument.
+  bool mayFindOverload(const CallExpr &Call) const {
+    const auto *Member = dyn_cast<MemberExpr>(Call.getCallee()->IgnoreParenImpCasts());
+    if (!Member || Member->hasQualifier() || Source.IsWrapper) return false;
+    const Expr *Object = Member->getBase()->IgnoreImplicit();
+    const CXXRecordDecl *Class = Member->isArrow() ? Object->getType()->getPointeeCXXRecordDecl()
+                                                   : Object->getType()->getAsCXXRecordDecl();
+    return Class && overloads(*Class, Member->getMemberDecl()->getDeclName(), Text);
+  }
+
   const char *planArguments() {
     Slot Order, Failure;
     if (const char *Obstacle = readSlot(*Source.Order, Order)) return Obstacle;
@@ -97,6 +157,7 @@ private:
     bool IsFirstArgument = false;
     if (!Order.Bytes || (IsCas && !Failure.Bytes)) {
       const auto &Call = *cast<CallExpr>(Source.Whole);
+      if (mayFindOverload(Call)) return Hidden;
       ArrayRef<const Expr *> Arguments(Call.getArgs(), Call.getNumArgs());
       auto Defaults = Arguments.drop_until([](const Expr *E) { return isa<CXXDefaultArgExpr>(E); });
       IsFirstArgument = Defaults.size() + isa<CXXOperatorCallExpr>(Call) == Arguments.size();
@@ -266,6 +327,7 @@ private:
     bool IsMember = isa<CallExpr>(Source.Whole);
     const Expr *Object = Source.Object->IgnoreImplicit();
     if (isTemplateArgument(Object->getType())) return "the operand's type is a template argument";
+    if (isImplicit(Object, Text)) return "the compiler writes this operation, so it has no text";
     std::optional<Span> Target = Text.spanOf(Object->getSourceRange());
     if (!Target) return OperationInMacro;
 
@@ -280,6 +342,9 @@ private:
                                .Case("|=", "fetch_or")
                                .Case("^=", "fetch_xor")
                                .Default("load");
+    if (const CXXRecordDecl *Class = Object->getType()->getAsCXXRecordDecl();
+        Class && !onlyInherits(*Class, Function, Text))
+      return Hidden;
     // The call is `Open`, the object, `Middle`, the other arguments, and `Close`.
     std::string Open, Middle = ", ", Close = ")";
     if (!IsMember) {

@@ -156,9 +156,11 @@ std::optional<OrderNames> namesLike(const Expr &Argument, const SourceText &Text
   OrderNames Names =
       Enum && !KeepBuiltin ? namesOfEnum(*Enum, Text.Context) : namesWithPrefix("__ATOMIC_");
 
-  // A using-declaration may bring in some orders and not others.
+  // A using-declaration may bring in some orders and not others. A macro's name may end in the
+  // name that it stands for, and says nothing about other macros.
   if (Reference && Reference->getDecl()->getIdentifier())
-    if (StringRef Name = Reference->getDecl()->getName(); Source.consume_back(Name))
+    if (StringRef Name = Reference->getDecl()->getName();
+        Source.consume_back(Name) && (Source.empty() || Source.rtrim().ends_with("::")))
       if (auto Parts = splitOrderName(Name))
         for (MemoryOrder Order : AllOrders) {
           std::string Sibling = Parts->second.str() + std::string(nameOf(Order));
