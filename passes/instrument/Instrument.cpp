@@ -118,6 +118,7 @@ Expected<ProgramInfo> instrument(Module &M, const InstrumentOptions &Options) {
   if (Error Failure = assumeRelaxed(M, Options, Files)) return Failure;
   std::vector<AtomicAccess> Accesses = findAtomics(M);
   tieToSites(Accesses, std::move(*Records), Files, Info);
+  if (Options.OnceTied) Options.OnceTied(Accesses, Files, Info);
 
   // Naming an object follows loads, so it comes before any is replaced.
   std::vector<uint32_t> Numbers;

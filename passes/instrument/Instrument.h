@@ -6,11 +6,16 @@
 
 #include "llvm/Support/Error.h"
 
+#include <functional>
+
 namespace llvm {
 class Module;
 } // namespace llvm
 
 namespace unfence {
+
+struct AtomicAccess;
+class DebugFiles;
 
 /// The function attribute that marks the support library.
 constexpr const char *SupportAttribute = "unfence-support";
@@ -21,6 +26,9 @@ struct InstrumentOptions {
   bool VolatileAsRelaxed = false;
   /// Each a `FILE:LINE`, or the name of a variable or field.
   std::vector<std::string> AssumeRelaxed;
+  /// Called when the atomics have their sites, and before any point has a number. It may renumber
+  /// the sites, and add points.
+  std::function<void(std::vector<AtomicAccess> &, DebugFiles &, ProgramInfo &)> OnceTied{};
 };
 
 /// To be called on each input before it is linked with others.

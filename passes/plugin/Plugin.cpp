@@ -86,7 +86,7 @@ private:
       return void(Out.say(Level::Warning, "nothing is suggested: " + *Edit));
     if (std::optional<std::string> Difference = findPreprocessorDifference(Found->Result, Unit);
         Difference && !hiddenSources(Compiler))
-      Out.say(Level::Remark, *Difference + "; checks run on the host, with NDEBUG undefined");
+      Out.say(Level::Remark, *Difference + "; checks run on the host");
     Out.showChanges(Found->Result, nullptr);
   }
 

@@ -1,230 +1,213 @@
-// Links the user's modules with the support library, instruments them and emits machine code.
+// Decides which builds of a program have to be checked, and compiles no others.
 #include "utils/unfence/compile/Compile.h"
 
-#include "passes/instrument/Instrument.h"
+#include "passes/records/SourceFiles.h"
+#include "utils/unfence/compile/Compilation.h"
 #include "utils/unfence/compile/CompileTools.h"
 
-#include "llvm/IR/DebugInfo.h"
-#include "llvm/IR/DiagnosticInfo.h"
-#include "llvm/IR/DiagnosticPrinter.h"
-#include "llvm/IR/LegacyPassManager.h"
-#include "llvm/IR/Module.h"
-#include "llvm/IR/Verifier.h"
-#include "llvm/IRReader/IRReader.h"
-#include "llvm/Linker/Linker.h"
-#include "llvm/MC/TargetRegistry.h"
-#include "llvm/Passes/PassBuilder.h"
 #include "llvm/Support/FileSystem.h"
-#include "llvm/Support/SourceMgr.h"
-#include "llvm/Support/TargetSelect.h"
-#include "llvm/Support/xxhash.h"
-#include "llvm/Target/TargetMachine.h"
-#include "llvm/TargetParser/Host.h"
-#include "llvm/Transforms/IPO/Internalize.h"
+#include "llvm/Support/MemoryBuffer.h"
+#include "llvm/Support/Path.h"
+#include "llvm/Support/Regex.h"
 
 using namespace llvm;
 
 namespace unfence {
 namespace {
 
-/// Keeps LLVM's errors, which would otherwise end the process.
-struct ErrorCollector : DiagnosticHandler {
-  std::string &Errors;
-  explicit ErrorCollector(std::string &Errors) : Errors(Errors) {}
+/// The last flag about it decides.
+bool flagsDefineNdebug(const InputFile &Input) {
+  const Regex About("(^|,)(-[DU]|--(un)?define-macro=?),?NDEBUG([=,]|$)");
+  bool Defines = false;
+  std::string Previous;
+  for (const std::string &Flag : Input.Flags) {
+    const std::string Whole = Flag.starts_with("NDEBUG") ? Previous + Flag : Flag;
+    if (SmallVector<StringRef> Parts; About.match(Whole, &Parts))
+      Defines = Parts[2] != "-U" && Parts[3].empty();
+    Previous = Flag;
+  }
+  return Defines;
+}
 
-  bool handleDiagnostics(const DiagnosticInfo &Info) override {
-    if (Info.getSeverity() != DS_Error || !Errors.empty()) return true;
-    raw_string_ostream Out(Errors);
-    DiagnosticPrinterRawOStream Printer(Out);
-    Info.print(Printer);
-    return true;
+/// What the text of a program says about `NDEBUG`, outside the C and C++ libraries.
+struct NdebugUse {
+  bool IsNamed = false, IsDefined = false;
+
+  explicit NdebugUse(const ProgramInfo &Program) {
+    const Regex Definition("^[ \t]*#[ \t]*define[ \t]+NDEBUG([^[:alnum:]_]|$)", Regex::Newline);
+    for (const std::string &Name : make_first_range(Program.FileHashes)) {
+      const std::string Path = realPathOf("", Name);
+      if (kindOfFile(Path) != FileKind::User ||
+          (!isProjectFile(Path) && sys::path::parent_path(Path).ends_with("/include") &&
+           sys::path::filename(Path) == "assert.h"))
+        continue;
+      const auto Bytes = MemoryBuffer::getFile(Path);
+      if (Bytes && !(*Bytes)->getBuffer().contains("NDEBUG")) continue;
+      IsNamed = true;
+      IsDefined |= Bytes && Definition.match((*Bytes)->getBuffer());
+    }
   }
 };
 
-/// Whether the program's body is a header's copy of a library function that has a model.
-bool givesWay(const Function &Copy, const Function &Model) {
-  return Copy.hasAvailableExternallyLinkage() ||
-         (Copy.hasLinkOnceODRLinkage() && Model.hasExternalLinkage() &&
-          Model.getName().starts_with("_ZN"));
+/// Adds what a later build read. `Later` has the sites and points of `All` already.
+void addSources(ProgramInfo &All, const ProgramInfo &Later) {
+  All.FileHashes.insert(Later.FileHashes.begin(), Later.FileHashes.end());
+  for (const auto &[File, Hashes] : Later.Preprocessed)
+    All.Preprocessed[File].insert(Hashes.begin(), Hashes.end());
 }
 
-class Compilation {
+class BuildChooser {
 public:
-  explicit Compilation(const CompileRequest &Request) : Request(Request) {
-    Context.setDiagnosticHandler(std::make_unique<ErrorCollector>(Errors));
-  }
+  explicit BuildChooser(const CompileRequest &Request) : Request(Request) {}
 
   Expected<CompiledProgram> run() {
-    if (Request.Inputs.empty()) return compileError("no input file");
-    if (Error Failure = createTarget()) return Failure;
-    for (size_t Index = 0; Index < Request.Inputs.size(); ++Index)
-      if (Error Failure = addInput(Index)) return Failure;
-    if (Program->getNamedValue("__unfence_module"))
-      return compileError("the input is already instrumented");
-    dropUnreachable();
-    if (Error Failure = addSupport()) return Failure;
-    dropUnreachable();
+    if (Error Failure = addFirstBuild()) return Failure;
+    const NdebugUse Use(Result.Info);
+    const bool IsDefined = Use.IsDefined || any_of(Request.Inputs, flagsDefineNdebug);
+    if (!IsDefined && !Request.AlsoWithNdebug) return std::move(Result);
 
-    Expected<ProgramInfo> Info =
-        instrument(*Program, {Request.VolatileAsRelaxed, Request.AssumeRelaxed});
-    if (!Info) return Info.takeError();
-    std::erase_if(Info->FileHashes, [&](const auto &File) { return isScratch(File.first); });
-    Info->FileHashes.insert(IrHashes.begin(), IrHashes.end());
-    if (verifyModule(*Program, &errs())) report_fatal_error("unfence made invalid IR");
-    runPasses("function(instsimplify,early-cse,simplifycfg),globaldce");
-
-    std::string Object = Request.WorkDirectory + "/program.o";
-    std::string Shared = Request.WorkDirectory + "/program.so";
-    if (Error Failure = emit(Object)) return Failure;
-    if (Error Failure = linkSharedObject(Object, Shared)) return Failure;
-    return CompiledProgram{Shared, std::move(*Info)};
+    if (Checked.front().hasActiveAssertion())
+      if (Error Failure = addIsolatedAssertions()) return Failure;
+    if (Use.IsNamed || AssertionsChangeState)
+      if (Error Failure = addNdebug(Use.IsNamed, IsDefined)) return Failure;
+    return std::move(Result);
   }
 
 private:
-  bool isScratch(const std::string &File) const {
-    return sys::fs::equivalent(File, Request.WorkDirectory + "/include/unfence/assert.h");
+  Error addFirstBuild() {
+    Compilation Next(Request, BuildKind::Asserting, "asserting");
+    if (Error Failure = Next.link()) return Failure;
+    Checked.push_back(Next.code());
+    if (Error Failure = Next.instrument({}).moveInto(Result.Info)) return Failure;
+    return addBuild(Next, BuildKind::Asserting, std::nullopt);
   }
 
-  Error createTarget() {
-    InitializeNativeTarget();
-    InitializeNativeTargetAsmPrinter();
-    InitializeNativeTargetAsmParser();
-    std::string Host = sys::getProcessTriple(), Cause;
-    const Target *Native = TargetRegistry::lookupTarget(Host, Cause);
-    if (!Native) return compileError(Cause);
-    TargetOptions Options;
-    Options.UseInitArray = true;
-    Machine.reset(Native->createTargetMachine(Host, "", "", Options, Reloc::PIC_, std::nullopt,
-                                              CodeGenOptLevel::Less));
-    return Error::success();
+  Error addIsolatedAssertions() {
+    Compilation Next(Request, BuildKind::IsolatedAssertions, "isolated");
+    if (Error Failure = Next.link()) return Failure;
+    AssertionsChangeState = Next.assertions().WithSideEffects != 0;
+    if (Next.assertions().Isolated == 0) return Error::success();
+    Checked.push_back(Next.code());
+    Expected<ProgramInfo> Info = Next.instrument(Result.Info);
+    if (!Info) return Info.takeError();
+    adopt(*Info);
+    return addBuild(Next, BuildKind::IsolatedAssertions, std::nullopt);
   }
 
-  Error addInput(size_t Index) {
-    const std::string &Name = Request.Inputs[Index].Path;
-    Expected<std::string> Path = translateToIr(Request, Index);
+  /// Unless the text names `NDEBUG`, this build lacks assertions and has no code of its own.
+  Error addNdebug(bool IsNamed, bool IsDefined) {
+    Compilation Next(Request, BuildKind::Ndebug, "ndebug");
+    if (Error Failure = Next.link()) {
+      const std::string Cause = toString(std::move(Failure));
+      if (IsDefined) return compileError("with NDEBUG, " + Cause);
+      Result.Info.Assumptions.push_back("no build defines NDEBUG, with which " + Cause);
+      return Error::success();
+    }
+    const CodeByPlace Code = Next.code();
+    Expected<ProgramInfo> Info = Next.instrument(Result.Info);
+    if (!Info) return Info.takeError();
+    addSources(Result.Info, *Info);
+    if (Info->Sites.size() == Result.Info.Sites.size() &&
+        any_of(Checked, [&](const CodeByPlace &Earlier) { return Earlier.covers(Code); }))
+      return Error::success();
+    adopt(*Info);
+    return addBuild(Next, BuildKind::Ndebug,
+                    IsNamed ? std::optional(std::move(Info->Code)) : std::nullopt);
+  }
+
+  void adopt(ProgramInfo &Later) {
+    Result.Info.Sites = std::move(Later.Sites);
+    Result.Info.Points = std::move(Later.Points);
+    Result.Info.Globals.merge(Later.Globals);
+    for (std::string &Clause : Later.Assumptions)
+      if (!is_contained(Result.Info.Assumptions, Clause))
+        Result.Info.Assumptions.push_back(std::move(Clause));
+  }
+
+  Error addBuild(Compilation &Next, BuildKind Kind, std::optional<CodeMap> OwnCode) {
+    Expected<std::string> Path = Next.emit();
     if (!Path) return Path.takeError();
-    Expected<std::unique_ptr<Module>> Input = readModule(*Path, Name, Context);
-    if (!Input) return Input.takeError();
-    Module &M = **Input;
-    if (*Path == Name)
-      if (auto Bytes = MemoryBuffer::getFile(Name))
-        IrHashes.emplace(Name, xxh3_64bits((*Bytes)->getBuffer()));
-
-    const Triple &Host = Machine->getTargetTriple();
-    if (!M.getTargetTriple().empty() && Triple(M.getTargetTriple()).getArch() != Host.getArch())
-      return compileError("'" + Name + "' is compiled for " + M.getTargetTriple() +
-                          ", but checks run on " + Host.str());
-    M.setTargetTriple(Host.str());
-    M.setDataLayout(Machine->createDataLayout());
-    markIfSourceless(M);
-    if (!Program)
-      Program = std::move(*Input);
-    else if (Linker::linkModules(*Program, std::move(*Input)))
-      return compileError("cannot link '" + Name + "': " + Errors);
+    Result.Builds.push_back(
+        {Kind, *Path, Result.Info.Sites.size(), std::move(OwnCode), Next.atomics()});
     return Error::success();
-  }
-
-  Error addSupport() {
-    std::string Path = Request.Prefix + "/lib/unfence/support.bc";
-    SMDiagnostic Problem;
-    std::unique_ptr<Module> Support = getLazyIRFileModule(Path, Problem, Context);
-    if (!Support) return compileError("cannot read '" + Path + "': " + Problem.getMessage());
-    // Once inlined, code without debug information is at its caller's line.
-    StripDebugInfo(*Support);
-    // The program's flags, such as the size of wchar_t, are no concern of the support library.
-    if (Error Failure = Support->materializeMetadata()) return Failure;
-    if (NamedMDNode *Flags = Support->getModuleFlagsMetadata()) Flags->eraseFromParent();
-    for (Function &F : *Support) {
-      if (F.isDeclaration()) continue;
-      F.addFnAttr(SupportAttribute);
-      if (F.hasLocalLinkage() || F.hasAvailableExternallyLinkage()) continue;
-      if (F.getName().starts_with("__unfence_"))
-        Program->getOrInsertFunction(F.getName(), F.getFunctionType());
-      if (Function *Copy = Program->getFunction(F.getName()); Copy && givesWay(*Copy, F)) {
-        Copy->deleteBody();
-        Copy->setComdat(nullptr);
-      }
-    }
-    if (Linker::linkModules(*Program, std::move(Support), Linker::LinkOnlyNeeded))
-      return compileError("cannot link the support library: " + Errors);
-    HasSupport = true;
-    return Error::success();
-  }
-
-  /// Until the support library is linked, it may need any function that the user exports.
-  void dropUnreachable() {
-    if (HasSupport)
-      internalizeModule(*Program, [](const GlobalValue &Global) {
-        return Global.getName() == "main" || Global.getName().starts_with("__unfence_");
-      });
-    runPasses("globaldce");
-  }
-
-  void runPasses(StringRef Pipeline) {
-    LoopAnalysisManager Loops;
-    FunctionAnalysisManager Functions;
-    CGSCCAnalysisManager Components;
-    ModuleAnalysisManager Modules;
-    PassBuilder Builder(Machine.get());
-    Builder.registerModuleAnalyses(Modules);
-    Builder.registerCGSCCAnalyses(Components);
-    Builder.registerFunctionAnalyses(Functions);
-    Builder.registerLoopAnalyses(Loops);
-    Builder.crossRegisterProxies(Loops, Functions, Components, Modules);
-    ModulePassManager Passes;
-    cantFail(Builder.parsePassPipeline(Passes, Pipeline));
-    Passes.run(*Program, Modules);
-  }
-
-  Error emit(const std::string &Path) {
-    std::error_code Cause;
-    raw_fd_ostream Out(Path, Cause);
-    if (Cause) return createFileError(Path, Cause);
-    {
-      legacy::PassManager Passes;
-      if (Machine->addPassesToEmitFile(Passes, Out, nullptr, CodeGenFileType::ObjectFile))
-        return compileError("LLVM cannot emit code for this machine");
-      Passes.run(*Program);
-    }
-    Out.close();
-    Cause = Out.error();
-    if (Cause) {
-      Out.clear_error();
-      return createFileError(Path, Cause);
-    }
-    return Errors.empty() ? Error::success() : compileError("cannot generate code: " + Errors);
-  }
-
-  static Expected<std::unique_ptr<Module>>
-  readModule(const std::string &Path, const std::string &Name, LLVMContext &Context) {
-    SMDiagnostic Problem;
-    std::unique_ptr<Module> M = parseIRFile(Path, Problem, Context);
-    if (!M) {
-      std::string Line = Problem.getLineNo() > 0 ? ":" + std::to_string(Problem.getLineNo()) : "";
-      return compileError(Name + Line + ": invalid IR: " + Problem.getMessage());
-    }
-    std::string Complaint;
-    raw_string_ostream Out(Complaint);
-    if (Path == Name && verifyModule(*M, &Out))
-      return compileError(Name + ": invalid IR: " + StringRef(Complaint).split('\n').first);
-    return M;
   }
 
   const CompileRequest &Request;
-  std::string Errors;
-  LLVMContext Context;
-  std::unique_ptr<TargetMachine> Machine;
-  std::unique_ptr<Module> Program;
-  std::map<std::string, uint64_t> IrHashes;
-  bool HasSupport = false;
+  CompiledProgram Result;
+  /// The code of the builds so far.
+  std::vector<CodeByPlace> Checked;
+  bool AssertionsChangeState = false;
 };
+
+/// Clang reads the new text wherever it would open the file, by whatever name.
+Expected<std::vector<std::string>> flagsToReplace(const std::map<std::string, std::string> &Texts,
+                                                  const std::string &Folder) {
+  if (std::error_code Cause = sys::fs::create_directories(Folder))
+    return createFileError(Folder, Cause);
+  std::vector<std::string> Flags;
+  for (const auto &[Path, Text] : Texts) {
+    const std::string Copy = Folder + "/" + std::to_string(Flags.size());
+    if (Error Failure = writeToOutput(Copy, [&](raw_ostream &Out) {
+          Out << Text;
+          return Error::success();
+        }))
+      return Failure;
+    // The option ends the first name at a semicolon.
+    const std::string Original = StringRef(Path).contains(';') ? Copy + ".link" : Path;
+    if (Original != Path)
+      if (std::error_code Cause = sys::fs::create_link(Path, Original))
+        return createFileError(Original, Cause);
+    Flags.insert(Flags.end(),
+                 {"-Xclang", "-remap-file", "-Xclang", (Original + ";" + Twine(Copy)).str()});
+  }
+  return Flags;
+}
+
+Expected<std::vector<AtomicInstruction>>
+atomicsAfterEdits(CompileRequest Request, BuildKind Kind,
+                  const std::map<std::string, std::string> &Texts) {
+  const std::string Folder = "edited" + std::to_string(static_cast<int>(Kind));
+  auto Flags = flagsToReplace(Texts, Request.WorkDirectory + "/" + Folder);
+  if (!Flags) return Flags.takeError();
+  Request.OfferFences = false;
+  for (InputFile &Input : Request.Inputs) {
+    // The warnings have been shown, and matter only if they break the build.
+    if (none_of(Input.Flags, [](StringRef Flag) { return Flag.starts_with("-Werror"); }))
+      Input.Flags.emplace_back("-w");
+    append_range(Input.Flags, *Flags);
+  }
+  Compilation Edited(std::move(Request), Kind, Folder);
+  if (Error Failure = Edited.link()) return Failure;
+  if (Error Failure = Edited.instrument({}).takeError()) return Failure;
+  return Edited.atomics();
+}
+
+template <typename T> std::variant<T, UsageError> toVariant(Expected<T> Result) {
+  if (!Result) return UsageError{toString(Result.takeError())};
+  return std::move(*Result);
+}
 
 } // namespace
 
+std::string suffixOf(BuildKind Kind) {
+  constexpr std::array Suffixes = {"", " (as with NDEBUG)", " (NDEBUG)"};
+  return Suffixes.at(static_cast<size_t>(Kind));
+}
+
+BuildKind buildOfCheck(std::string_view Name) {
+  for (const BuildKind Kind : {BuildKind::IsolatedAssertions, BuildKind::Ndebug})
+    if (Name.ends_with(suffixOf(Kind))) return Kind;
+  return BuildKind::Asserting;
+}
+
 std::variant<CompiledProgram, UsageError> compile(const CompileRequest &Request) {
-  Expected<CompiledProgram> Program = Compilation(Request).run();
-  if (!Program) return UsageError{toString(Program.takeError())};
-  return std::move(*Program);
+  return toVariant(BuildChooser(Request).run());
+}
+
+std::variant<std::vector<AtomicInstruction>, UsageError>
+compileEdited(const CompileRequest &Request, BuildKind Kind,
+              const std::map<std::string, std::string> &Texts) {
+  return toVariant(atomicsAfterEdits(Request, Kind, Texts));
 }
 
 } // namespace unfence

@@ -101,15 +101,43 @@ std::optional<UsageError> focusOn(const SitePattern &Pattern, Report &Found) {
                     (Wanted.Column == 0 ? "" : ":" + std::to_string(Wanted.Column)) + "; " + Hint};
 }
 
+/// All builds but the first, as the search takes them.
+std::vector<OtherObject> otherBuilds(const ProgramInfo &Program, std::span<const Build> Builds) {
+  std::vector<OtherObject> Others;
+  for (const Build &Other : Builds.subspan(1)) {
+    Others.push_back({Other.SharedObject, suffixOf(Other.Kind), nullptr});
+    // Code that the first build has too is judged by how much of it ran there.
+    if (!Other.OwnCode) continue;
+    ProgramInfo Own = Program;
+    Own.Code = *Other.OwnCode;
+    Others.back().FindUnchecked = std::bind_front(findUncheckedCode, std::move(Own));
+  }
+  return Others;
+}
+
+void noteFailedBuilds(Report &Found) {
+  std::set<BuildKind> Failed;
+  for (const CheckResult &Check : Found.Result.Checks)
+    if (Check.Outcome == Verdict::Violation) Failed.insert(buildOfCheck(Check.Name));
+  if (Failed.contains(BuildKind::IsolatedAssertions))
+    Found.Notes.emplace_back(
+        "the code relies on an atomic operation inside an assert, which NDEBUG removes");
+  else if (Failed.contains(BuildKind::Ndebug))
+    Found.Notes.emplace_back(
+        "the code fails only with NDEBUG; if it is a test that needs the side effects of its "
+        "assertions, put '#undef NDEBUG' at its top");
+}
+
 /// One run of a command that compiles the input.
 class Driver {
 public:
   Driver(const Command &Given, Console &Terminal, std::optional<TraceFile> Recorded)
-      : Given(Given), Terminal(Terminal), Recorded(std::move(Recorded)),
+      : Given(Given), Terminal(Terminal), Recorded(std::move(Recorded)), Request(Given.Request),
         Found(initialReport(Given)) {}
 
   int work(Supervision &State, const std::string &WorkDirectory) {
-    std::optional<UsageError> Error = explore(State, WorkDirectory);
+    Request.WorkDirectory = WorkDirectory;
+    std::optional<UsageError> Error = explore(State);
     if (Error) {
       State.enter(Phase::Reporting);
       return fail(Terminal, *Error);
@@ -117,10 +145,8 @@ public:
     Sources Files(Found.Program.FileHashes);
     std::variant<EditPlan, UsageError> Edits;
     if (Given.Diff || Given.Fix) Edits = planEdits(Found, Files);
-    if (const auto *Plan = std::get_if<EditPlan>(&Edits); Plan && Given.Fix) {
-      State.enter(Phase::Editing);
-      if (std::optional<UsageError> Refusal = applyEdits(*Plan)) Edits = *Refusal;
-    }
+    if (const auto *Plan = std::get_if<EditPlan>(&Edits); Plan && !Plan->Files.empty())
+      if (std::optional<UsageError> Refusal = edit(State, *Plan)) Edits = *Refusal;
     State.enter(Phase::Reporting);
 
     Error = report(Files);
@@ -139,13 +165,12 @@ public:
   }
 
 private:
-  std::optional<UsageError> explore(Supervision &State, const std::string &WorkDirectory) {
-    CompileRequest Request = Given.Request;
-    Request.WorkDirectory = WorkDirectory;
+  std::optional<UsageError> explore(Supervision &State) {
     auto Compiled = compile(Request);
     if (const auto *Failure = std::get_if<UsageError>(&Compiled)) return *Failure;
     auto &Program = std::get<CompiledProgram>(Compiled);
     Found.Program = std::move(Program.Info);
+    Builds = std::move(Program.Builds);
     State.enter(Phase::Exploring);
 
     Settings Options = Given.Options;
@@ -156,9 +181,8 @@ private:
     };
     if (Recorded) {
       Options.BreakAtFault = Given.Debug && isBeingDebugged();
-      const std::string Path =
-          Given.Debug ? detach(Program.SharedObject, WorkDirectory) : Program.SharedObject;
-      return replayAll(*Recorded, Path, Options, Found);
+      if (Given.Debug) detach(Builds, Request.WorkDirectory);
+      return replayAll(*Recorded, Builds, Options, Found);
     }
     if (Given.Site)
       if (std::optional<UsageError> Error = focusOn(*Given.Site, Found)) return Error;
@@ -170,9 +194,11 @@ private:
     std::vector<Site> Sites;
     Sites.reserve(Found.Program.Sites.size());
     for (const SiteInfo &Site : Found.Program.Sites) Sites.push_back(Site.Rules);
-    auto Ran = run(Program.SharedObject, Given.What, Sites, Options);
+    auto Ran = run(Builds.front().SharedObject, Given.What, Sites, Options,
+                   otherBuilds(Found.Program, Builds));
     if (const auto *Failure = std::get_if<UsageError>(&Ran)) return *Failure;
     Found.Result = std::move(std::get<SearchResult>(Ran));
+    noteFailedBuilds(Found);
 
     // The bounds completed still stand, but whoever interrupts wants no edit and no success.
     if (State.stopRequest() == StopRequest::Interrupt &&
@@ -182,6 +208,14 @@ private:
       if (Found.searched()) Found.Reason += "; for suggestions, give a completed bound as --bound";
     }
     return std::nullopt;
+  }
+
+  std::optional<UsageError> edit(Supervision &State, const EditPlan &Plan) {
+    State.enter(Phase::Editing);
+    if (std::optional<UsageError> Refusal = confirmEdits(Plan, Request, Builds)) return Refusal;
+    if (State.stopRequest() == StopRequest::Interrupt)
+      return UsageError{"interrupted; no file was changed"};
+    return Given.Fix ? applyEdits(Plan) : std::nullopt;
   }
 
   std::optional<UsageError> report(Sources &Files) {
@@ -212,14 +246,14 @@ private:
     for (const SkippedSuggestion &Skipped : Plan.Skipped)
       Out.diagnostic(Skipped.Where, Severity::Note,
                      (Given.Fix ? "not applied: " : "not in the patch: ") + Skipped.Why);
-    if (!Plan.Skipped.empty() && Plan.NumTaken != 0)
+    if (!Plan.Skipped.empty() && !Plan.Taken.empty())
       Out.diagnostic({}, Severity::Note, "the other changes are correct without those");
-    if (Given.Diff && Plan.NumTaken > 1 && Found.onlyTogether())
+    if (Given.Diff && Plan.Taken.size() > 1 && Found.onlyTogether())
       Out.diagnostic({}, Severity::Note,
                      "apply the whole patch: its changes are correct only together");
-    if (Given.Fix && Plan.NumTaken + Plan.Skipped.size() != 0)
-      Out.line("applied " + grouped(Plan.NumTaken) + " of " +
-               counted(Plan.NumTaken + Plan.Skipped.size(), "suggestion") + " to " +
+    if (Given.Fix && Plan.Taken.size() + Plan.Skipped.size() != 0)
+      Out.line("applied " + grouped(Plan.Taken.size()) + " of " +
+               counted(Plan.Taken.size() + Plan.Skipped.size(), "suggestion") + " to " +
                counted(Plan.Files.size(), "file"));
 
     std::error_code Ignored;
@@ -233,6 +267,8 @@ private:
   const Command &Given;
   Console &Terminal;
   const std::optional<TraceFile> Recorded;
+  CompileRequest Request;
+  std::vector<Build> Builds;
   Report Found;
 };
 

@@ -356,6 +356,7 @@ std::variant<Command, Information, UsageError> parse(const std::vector<std::stri
   rejectConflicts(Word, Parsed, Given);
   if (Parsed.Targets.empty()) Parsed.Targets = defaultTargets();
   Parsed.Request.OfferFences = Parsed.What == Goal::Repair;
+  Parsed.Request.AlsoWithNdebug = Parsed.What != Goal::Check;
 
   if (Words.size() == 1) reject(Word == "replay" ? "no trace file" : "no input file");
   std::vector<InputFile> &Inputs = Parsed.Request.Inputs;

@@ -37,21 +37,35 @@ std::string describeChanges(const TraceFile &Saved, const ProgramInfo &Program) 
   return "the code has changed since the trace was saved: " + joined(Names, ", ");
 }
 
-std::variant<CheckResult, UsageError> replayOne(const TraceFile &Saved,
-                                                const RecordedExecution &Execution,
-                                                const std::string &SharedObject,
-                                                const std::vector<Site> &Sites,
-                                                const Settings &Options) {
-  if (!Execution.Orders.empty() && !std::ranges::equal(Sites, Saved.Operations, {}, &Site::Op))
+/// A build that was left out is the same as the one before it.
+const Build &buildFor(BuildKind Kind, std::span<const Build> Builds) {
+  return *std::prev(std::ranges::upper_bound(Builds, Kind, {}, &Build::Kind));
+}
+
+/// A trace of an earlier version knows only the sites of the first build.
+bool hasSameSites(const TraceFile &Saved, std::span<const Build> Builds,
+                  std::span<const Site> Sites) {
+  return std::ranges::any_of(Builds, [&](const Build &Last) {
+    return std::ranges::equal(Sites.first(Last.NumSites), Saved.Operations, {}, &Site::Op);
+  });
+}
+
+std::variant<CheckResult, UsageError>
+replayOne(const TraceFile &Saved, const RecordedExecution &Execution, std::span<const Build> Builds,
+          const std::vector<Site> &Sites, const Settings &Options) {
+  if (!Execution.Orders.empty() && !hasSameSites(Saved, Builds, Sites))
     return UsageError{
         "the trace sets the orders of atomic operations that the input no longer has"};
   ReplayScript Moves = Execution.Moves;
   for (const Site &Rules : Sites) Moves.Orders.push_back(Rules.Written);
   for (const auto &[Index, Order] : Execution.Orders) Moves.Orders[Index] = Order;
+  const BuildKind Kind = buildOfCheck(Moves.Check);
+  Moves.Check.resize(Moves.Check.size() - suffixOf(Kind).size());
 
-  auto Ran = runAgain(SharedObject, Moves, Sites, Options);
+  auto Ran = runAgain(buildFor(Kind, Builds).SharedObject, Moves, Sites, Options);
   if (const auto *Error = std::get_if<UsageError>(&Ran)) return *Error;
   CheckResult Check = std::move(std::get<SearchResult>(Ran).Checks.at(0));
+  Check.Name = Execution.Moves.Check;
   if (Check.Failure) {
     if (!Moves.LongRun &&
         !std::ranges::equal(Check.Failure->Calls, Execution.Ops, {}, &ClientCall::Op))
@@ -87,6 +101,11 @@ std::variant<TraceFile, UsageError> loadTraceFile(Command &Given) {
 
   CompileRequest Request = Saved.Request;
   Request.Prefix = Given.Request.Prefix;
+  Request.AlsoWithNdebug =
+      std::ranges::any_of(Saved.Executions, [](const RecordedExecution &Execution) {
+        return !Execution.Orders.empty() ||
+               buildOfCheck(Execution.Moves.Check) != BuildKind::Asserting;
+      });
   if (!Given.Request.Inputs.empty()) Request.Inputs = Given.Request.Inputs;
   for (const InputFile &Input : Request.Inputs)
     if (std::error_code Ignored; !std::filesystem::exists(Input.Path, Ignored))
@@ -98,7 +117,7 @@ std::variant<TraceFile, UsageError> loadTraceFile(Command &Given) {
   return Parsed;
 }
 
-std::optional<UsageError> replayAll(const TraceFile &Saved, const std::string &SharedObject,
+std::optional<UsageError> replayAll(const TraceFile &Saved, std::span<const Build> Builds,
                                     const Settings &Options, Report &Found) {
   const std::string Changes = describeChanges(Saved, Found.Program);
   if (!Changes.empty()) Found.Notes.push_back(Changes);
@@ -107,7 +126,7 @@ std::optional<UsageError> replayAll(const TraceFile &Saved, const std::string &S
   for (const SiteInfo &Site : Found.Program.Sites) Sites.push_back(Site.Rules);
   SearchResult &Result = Found.Result;
   for (const RecordedExecution &Execution : Saved.Executions) {
-    auto Check = replayOne(Saved, Execution, SharedObject, Sites, Options);
+    auto Check = replayOne(Saved, Execution, Builds, Sites, Options);
     if (const auto *Error = std::get_if<UsageError>(&Check))
       return UsageError{Error->Message + (Changes.empty() ? "" : "; " + Changes)};
     Result.Checks.push_back(std::move(std::get<CheckResult>(Check)));
@@ -120,12 +139,14 @@ std::optional<UsageError> replayAll(const TraceFile &Saved, const std::string &S
   return std::nullopt;
 }
 
-std::string detach(const std::string &File, const std::string &Folder) {
-  const int Descriptor = ::open(File.c_str(), O_RDONLY | O_CLOEXEC);
-  if (Descriptor < 0) return File;
+void detach(std::span<Build> Builds, const std::string &Folder) {
+  for (Build &Each : Builds) {
+    const int Descriptor = ::open(Each.SharedObject.c_str(), O_RDONLY | O_CLOEXEC);
+    if (Descriptor < 0) return;
+    Each.SharedObject = "/proc/" + std::to_string(::getpid()) + "/fd/" + std::to_string(Descriptor);
+  }
   std::error_code Ignored;
   std::filesystem::remove_all(Folder, Ignored);
-  return "/proc/" + std::to_string(::getpid()) + "/fd/" + std::to_string(Descriptor);
 }
 
 bool isBeingDebugged() {

@@ -12,12 +12,12 @@ namespace unfence {
 
 /// Fills in the result and the notes of a report that has its program.
 [[nodiscard]] std::optional<UsageError> replayAll(const TraceFile &Saved,
-                                                  const std::string &SharedObject,
+                                                  std::span<const Build> Builds,
                                                   const Settings &Options, Report &Found);
 
-/// Removes the folder, which a debugger that kills this process would leave behind. Returns a path
-/// by which this process and its debugger can still open the file.
-std::string detach(const std::string &File, const std::string &Folder);
+/// Removes the folder, which a debugger that kills this process would leave behind. Gives each
+/// build a path by which this process and its debugger can still open it.
+void detach(std::span<Build> Builds, const std::string &Folder);
 
 /// Whether a debugger, or anything else, traces this process.
 bool isBeingDebugged();

@@ -1,2 +1,2 @@
-add_library(UnfenceEdit STATIC Apply.cpp Patch.cpp Plan.cpp)
-target_link_libraries(UnfenceEdit PUBLIC UnfenceFindings)
+add_library(UnfenceEdit STATIC Apply.cpp Confirm.cpp Patch.cpp Plan.cpp)
+target_link_libraries(UnfenceEdit PUBLIC UnfenceCompile)

@@ -2,6 +2,7 @@
 #ifndef UNFENCE_UTILS_EDIT_EDIT_H
 #define UNFENCE_UTILS_EDIT_EDIT_H
 
+#include "utils/unfence/compile/Compile.h"
 #include "utils/unfence/findings/Report.h"
 #include "utils/unfence/findings/Sources.h"
 
@@ -28,13 +29,19 @@ struct SkippedSuggestion {
 /// is skipped.
 struct EditPlan {
   std::vector<FileChange> Files;
-  size_t NumTaken = 0;
+  /// The new orders of each operation that is edited, by its first site.
+  std::map<SiteId, Orders> Taken;
   std::vector<SkippedSuggestion> Skipped;
 };
 
 /// Fails if any file is no longer what was checked, or if suggestions that are correct only
 /// together cannot all be taken.
 [[nodiscard]] std::variant<EditPlan, UsageError> planEdits(const Report &Found, Sources &Files);
+
+/// Fails unless the edited text compiles, in each build, to the atomic instructions that the plan
+/// intends. It changes no file outside the request's work directory.
+[[nodiscard]] std::optional<UsageError>
+confirmEdits(const EditPlan &Plan, const CompileRequest &Request, std::span<const Build> Builds);
 
 /// `Text`, which starts at offset `Base` of its file, after sorted edits that lie within it.
 std::string edited(std::string_view Text, std::span<const TextEdit> Edits, uint64_t Base = 0);

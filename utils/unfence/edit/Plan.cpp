@@ -83,7 +83,7 @@ std::variant<EditPlan, UsageError> planEdits(const Report &Found, Sources &Files
     if (std::optional<std::string> Why = Edits.take(Change))
       Plan.Skipped.push_back({Change.Site->Where, std::move(*Why)});
     else
-      ++Plan.NumTaken;
+      Plan.Taken.emplace(SiteId(Change.Site - Found.Program.Sites.data()), Change.To);
   }
   if (!Plan.Skipped.empty() && Found.onlyTogether())
     return UsageError{"the changes are correct only together, and the one at " +

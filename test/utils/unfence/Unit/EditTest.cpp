@@ -85,7 +85,7 @@ TEST_F(Edit, SkipsWhatCannotBeWrittenAndSaysWhy) {
   InMacro.Obstacle = "a macro supplies this order";
   suggest("a.c", "D", "d").Rewrites[0].Edits[0].Length = 2;
   const EditPlan Plan = plan();
-  EXPECT_EQ(Plan.NumTaken, 1U);
+  EXPECT_EQ(Plan.Taken.size(), 1U);
   ASSERT_EQ(Plan.Skipped.size(), 4U);
   EXPECT_TRUE(contains(Plan.Skipped[0].Why, "system header"));
   EXPECT_TRUE(contains(Plan.Skipped[1].Why, "overlaps"));
