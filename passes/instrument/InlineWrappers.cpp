@@ -2,8 +2,6 @@
 // would serve, but they speculate loads and delete unused ones, which makes and hides races.
 #include "passes/instrument/InlineWrappers.h"
 
-#include "passes/instrument/LibraryPromises.h"
-
 #include "llvm/ADT/SetVector.h"
 #include "llvm/Analysis/ConstantFolding.h"
 #include "llvm/IR/Dominators.h"
@@ -142,11 +140,6 @@ void simplify(Function &F) {
 }
 
 void exposeAtomics(Module &M, std::vector<SourceRecord> &Records, DebugFiles &Files) {
-  holdToPromises(M, Records, Files);
-  inlineWrappers(M, Records, Files);
-}
-
-void inlineWrappers(Module &M, std::vector<SourceRecord> &Records, DebugFiles &Files) {
   for (Function &F : M) {
     const DISubprogram *Program = F.getSubprogram();
     if (F.isDeclaration() || !Program || !Files.isUsers(Program->getFile())) continue;

@@ -9,9 +9,6 @@ namespace unfence {
 /// Inlines `<atomic>` and every function that hands an order on, and folds the orders. Removes
 /// or moves no access to memory that another thread could see, except in unreachable code.
 /// Pins each record whose order passes through a call that could not be inlined.
-void inlineWrappers(llvm::Module &M, std::vector<SourceRecord> &Records, DebugFiles &Files);
-
-/// The same for a module that is to be checked, which `holdToPromises` first weakens.
 void exposeAtomics(llvm::Module &M, std::vector<SourceRecord> &Records, DebugFiles &Files);
 
 /// Puts local variables in registers and folds constants, with the same care.

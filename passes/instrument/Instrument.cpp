@@ -3,6 +3,7 @@
 
 #include "passes/instrument/AssumeRelaxed.h"
 #include "passes/instrument/InlineWrappers.h"
+#include "passes/instrument/LibraryPromises.h"
 #include "passes/instrument/MapCode.h"
 #include "passes/instrument/ObjectNames.h"
 #include "passes/instrument/SiteTable.h"
@@ -114,6 +115,7 @@ Expected<ProgramInfo> instrument(Module &M, const InstrumentOptions &Options) {
   DebugFiles Files;
   PointTable Points(Info, Files);
   CodeMapper Mapper(M, *Records, Files, Points, Info);
+  holdToPromises(M, *Records, Files);
   exposeAtomics(M, *Records, Files);
   if (Error Failure = assumeRelaxed(M, Options, Files)) return Failure;
   std::vector<AtomicAccess> Accesses = findAtomics(M);

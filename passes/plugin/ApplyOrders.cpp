@@ -101,7 +101,7 @@ private:
 
   void apply(std::vector<SourceRecord> Records) {
     DebugFiles Files;
-    inlineWrappers(M, Records, Files);
+    exposeAtomics(M, Records, Files);
     Accesses = findAtomics(M);
     for (const SavedChange &Change : Result.Changes)
       if (Change.Offered) planInsertion(Change, Records);

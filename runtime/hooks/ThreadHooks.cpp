@@ -69,6 +69,9 @@ void __unfence_join_all() { Machine::current().joinAll(ThreadId(0), callerPoint(
 void __unfence_thread_exit() {
   Machine &M = Machine::current();
   M.begin(ActionKind::Exit, {});
+  if (M.Run.State.Held != 0)
+    M.assume("A lock that is never unlocked is one of POSIX. For a C++ mutex, it is undefined if "
+             "its owner or its lifetime ends first.");
   M.Run.stop(ActionKind::Exit);
 }
 

@@ -27,7 +27,7 @@ UNFENCE_SLOT int64_t LastTick;
 /// a deadline ends after a few rounds.
 int64_t readClock() {
   __unfence_note("Clocks are simulated: time passes only when a thread reads one, sleeps or times "
-                 "out. No two readings are equal, and no clock is set back.");
+                 "out. No two readings are equal, no clock is set back, and no sleep ends early.");
   if (LastTick < LongestTick) LastTick = LastTick ? 4 * LastTick : Microsecond;
   const int64_t Time = __atomic_add_fetch(&Awake, LastTick, __ATOMIC_RELAXED);
   return Time + __unfence_time_slept();

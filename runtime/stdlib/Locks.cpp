@@ -34,6 +34,12 @@ int reenter(pthread_mutex_t *Mutex, int Refusal) {
   return 0;
 }
 
+int *wordOf(pthread_spinlock_t *Lock) {
+  // The word has no room to tell. Zero means locked to glibc on x86.
+  __unfence_note("Each spin lock was given to pthread_spin_init, and is not merely zero.");
+  return const_cast<int *>(Lock);
+}
+
 enum OnceState : int { NotRun, Running, Done };
 
 /// Returns true to the one caller that must initialise. The others acquire what it did, but
@@ -141,11 +147,11 @@ int pthread_spin_destroy(pthread_spinlock_t *Lock) noexcept {
   return 0;
 }
 int pthread_spin_lock(pthread_spinlock_t *Lock) noexcept {
-  __unfence_lock(const_cast<int *>(Lock));
+  __unfence_lock(wordOf(Lock));
   return 0;
 }
 int pthread_spin_trylock(pthread_spinlock_t *Lock) noexcept {
-  return __unfence_try_lock(const_cast<int *>(Lock)) ? 0 : EBUSY;
+  return __unfence_try_lock(wordOf(Lock)) ? 0 : EBUSY;
 }
 int pthread_spin_unlock(pthread_spinlock_t *Lock) noexcept {
   __unfence_unlock(const_cast<int *>(Lock));

@@ -9,9 +9,12 @@ using namespace unfence::support;
 
 namespace {
 
-/// Zero is what a static initialiser leaves. Every use reads it, and destruction writes it, so the
-/// program itself must order the two.
-enum class Life : uint8_t { Usable, Destroyed };
+/// Every use reads it, and destruction writes it, so the program itself must order the two.
+enum class Life : uint8_t {
+  Zeroed, ///< Enough for a condition variable, whose static initialiser leaves it so.
+  Initialised,
+  Destroyed,
+};
 
 struct ConditionVariable : WaitQueue {
   /// Destruction writes it before it acquires from those who leave, so that `destroy` adds only
@@ -25,7 +28,7 @@ static_assert(sizeof(ConditionVariable) <= sizeof(pthread_cond_t) && CLOCK_REALT
 
 ConditionVariable &modelOf(pthread_cond_t *Condition) {
   auto &Model = *reinterpret_cast<ConditionVariable *>(Condition);
-  if (Model.State != Life::Usable)
+  if (Model.State != Life::Zeroed)
     fail("use of a condition variable that was destroyed or never initialised");
   return Model;
 }
@@ -63,7 +66,7 @@ static_assert(sizeof(Semaphore) <= sizeof(sem_t));
 
 Semaphore &modelOf(sem_t *Handle) {
   auto &Model = *reinterpret_cast<Semaphore *>(Handle);
-  if (Model.State != Life::Usable)
+  if (Model.State != Life::Initialised)
     fail("use of a semaphore that was destroyed or never initialised");
   return Model;
 }
@@ -145,7 +148,7 @@ int pthread_cond_clockwait(pthread_cond_t *Condition, pthread_mutex_t *Mutex, cl
 
 int sem_init(sem_t *Handle, int, unsigned Count) noexcept {
   if (Count > SEM_VALUE_MAX) return failWith(EINVAL);
-  *reinterpret_cast<Semaphore *>(Handle) = {Count, Life::Usable};
+  *reinterpret_cast<Semaphore *>(Handle) = {Count, Life::Initialised};
   return 0;
 }
 int sem_destroy(sem_t *Handle) noexcept {

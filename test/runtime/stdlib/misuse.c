@@ -1,6 +1,7 @@
 // What POSIX and C leave undefined is a violation that names the misuse.
 // RUN: %violation -DMISUSE=signal_destroyed | grep 'condition variable that was destroyed'
 // RUN: %violation -DMISUSE=post_destroyed | grep 'semaphore that was destroyed'
+// RUN: %violation -DMISUSE=post_zeroed | grep 'semaphore that .* never initialised'
 // RUN: %violation -DMISUSE=read_destroyed | grep 'reader-writer lock that was destroyed'
 // RUN: %violation -DMISUSE=spin_destroyed | grep 'lock that was destroyed'
 // RUN: %violation -DMISUSE=arrive_destroyed | grep 'barrier that was destroyed'
@@ -47,6 +48,10 @@ void post_destroyed(void) {
   sem_t semaphore;
   sem_init(&semaphore, 0, 0);
   sem_destroy(&semaphore);
+  sem_post(&semaphore);
+}
+void post_zeroed(void) {
+  static sem_t semaphore;
   sem_post(&semaphore);
 }
 void read_destroyed(void) {

@@ -1,4 +1,6 @@
-// RUN: %verified
+// RUN: %verified | FileCheck %s --implicit-check-not='never unlocked'
+// CHECK-DAG: No signal interrupts a wait
+// CHECK-DAG: Each spin lock was given to pthread_spin_init
 // RUN: %violation -DUNITS=2 | grep '"data-race"'
 // RUN: %violation -DPARTIES=3 | grep '"hang"'
 #include <assert.h>

@@ -40,6 +40,8 @@ static void *finish(void *arg) {
 
 int main(void) {
   pthread_t thread;
+  sem_init(&posted, 0, 0);
+  sem_init(&unposted, 0, 0);
   pthread_create(&thread, NULL, finish, NULL);
   started = 1;
 #if defined(SEMAPHORE)
