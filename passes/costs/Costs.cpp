@@ -35,23 +35,27 @@ std::string_view baselineOf(std::string_view Triple) {
   return {};
 }
 
-/// The kind of a read-modify-write changes its mnemonic, but not what its order adds to its cost.
-Form rmwFormOf(std::string_view Callee) {
-  constexpr std::pair<std::string_view, Form> Clues[] = {{"exchange", Form::Exchange},
-                                                         {"test_and_set", Form::Exchange},
-                                                         {"swap", Form::Exchange},
-                                                         {"_sub", Form::Sub},
-                                                         {"-", Form::Sub},
-                                                         {"add", Form::Add},
-                                                         {"_xor", Form::Xor},
-                                                         {"^", Form::Xor},
-                                                         {"_or", Form::Or},
-                                                         {"|", Form::Or},
-                                                         {"_and", Form::And},
-                                                         {"&", Form::And}};
+/// Only the name says what an operation computes if it was never compiled.
+RmwOp guessRmw(std::string_view Callee) {
+  using enum RmwOp;
+  constexpr std::pair<std::string_view, RmwOp> Clues[] = {{"exchange", Exchange},
+                                                          {"test_and_set", Exchange},
+                                                          {"swap", Exchange},
+                                                          {"_sub", Sub},
+                                                          {"-", Sub},
+                                                          {"add", Add},
+                                                          {"_xor", Xor},
+                                                          {"^", Xor},
+                                                          {"_or", Or},
+                                                          {"|", Or},
+                                                          {"_nand", Nand},
+                                                          {"_max", Max},
+                                                          {"_min", Min},
+                                                          {"_and", And},
+                                                          {"&", And}};
   for (const auto &[Clue, What] : Clues)
     if (Callee.find(Clue) != std::string_view::npos) return What;
-  return Form::Add;
+  return Add;
 }
 
 costs::Probe probeFor(const SiteInfo &Site, MemoryOrder Order, MemoryOrder Failure) {
@@ -62,8 +66,11 @@ costs::Probe probeFor(const SiteInfo &Site, MemoryOrder Order, MemoryOrder Failu
     return {Form::Load, Size, Order};
   case Operation::Store:
     return {Form::Store, Size, Order};
-  case Operation::Rmw:
-    return {rmwFormOf(Site.Callee), Size, Order};
+  case Operation::Rmw: {
+    const RmwOp Computes = Site.Rmw.value_or(guessRmw(Site.Callee));
+    return {Form::Rmw, costs::isFloatingPoint(Computes) ? std::clamp(Size, 4U, 8U) : Size, Order,
+            MemoryOrder::Relaxed, Computes};
+  }
   case Operation::Cas:
   case Operation::CasFailure:
     return {Form::Cas, Size, Order, Failure};

@@ -45,9 +45,9 @@ std::vector<InstructionClass> classesOf(Architecture Arch) {
   case Architecture::AArch64:
     Add("(dmb ishld)", 12);
     Add("(dmb ish)", 30);
-    Add("((casp?|swp|ldadd|ldclr|ldset|ldeor)al[bh]?) ", 20);
-    Add("((casp?|swp|ldadd|ldclr|ldset|ldeor)[al][bh]?) ", 15);
-    Add("((casp?|swp|ldadd|ldclr|ldset|ldeor)[bh]?) ", 10);
+    Add("((casp?|swp|ldadd|ldclr|ldset|ldeor|ld[su]m[ai][xn])al[bh]?) ", 20);
+    Add("((casp?|swp|ldadd|ldclr|ldset|ldeor|ld[su]m[ai][xn])[al][bh]?) ", 15);
+    Add("((casp?|swp|ldadd|ldclr|ldset|ldeor|ld[su]m[ai][xn])[bh]?) ", 10);
     Add("((ldax|stlx)[rp][bh]?) ", 10);
     Add("((ldx|stx)[rp][bh]?) ", 5);
     Add("((ldar|stlr)[bh]?) ", 6);
@@ -57,7 +57,7 @@ std::vector<InstructionClass> classesOf(Architecture Arch) {
   case Architecture::Arm:
     Add("(dmb ish)", 30);
     Add("((ld|st)rex[bhd]?) ", 5);
-    Add("((ld|st)r[bhd]?) .*\\[r0\\]", 1);
+    Add("(v?(ld|st)r[bhd]?) .*\\[r0\\]", 1);
     break;
   case Architecture::RiscV:
     Add("(fence rw,rw)", 30);
@@ -70,38 +70,35 @@ std::vector<InstructionClass> classesOf(Architecture Arch) {
     Add("((lr|sc)\\.[wd]\\.aqrl) ", 15);
     Add("((lr|sc)\\.[wd]\\.(aq|rl)) ", 10);
     Add("((lr|sc)\\.[wd]) ", 5);
-    Add("([ls][bhwd]u?) .*\\(a0\\)", 1);
+    Add("(f?[ls][bhwd]u?) .*\\(a0\\)", 1);
     break;
   case Architecture::Power:
     Add("(sync|hwsync)$", 60);
     Add("(lwsync)", 20);
     Add("(isync)", 10);
     Add("(l[bhwdq]arx|st[bhwdq]cx\\.) ", 5);
-    Add("(l[bhw]z|l[dq]|st[bhwdq]) .*\\(3\\)", 1);
+    Add("(l[bhw]z|l[dq]|lf[sd]|st[bhwdq]) .*\\(3\\)", 1);
     break;
   }
   return Classes;
 }
 
-Operation operationOf(Form What) {
-  switch (What) {
-  case Form::Load:
-    return Operation::Load;
-  case Form::Store:
-    return Operation::Store;
-  default:
-    return Operation::Rmw;
-  }
-}
+/// In the order of `RmwOp`.
+constexpr std::array RmwNames = {"xchg", "add",  "sub",  "and",  "nand", "or",   "xor", "max",
+                                 "min",  "umax", "umin", "fadd", "fsub", "fmax", "fmin"};
+static_assert(RmwNames.size() == static_cast<size_t>(RmwOp::FMin) + 1);
 
 std::vector<Probe> allProbes() {
   std::vector<Probe> Probes;
   for (MemoryOrder Order : AllOrders) {
     Probes.push_back({Form::Fence, 1, Order});
     for (unsigned Size : {1, 2, 4, 8, 16}) {
-      for (Form What : {Form::Load, Form::Store, Form::Exchange, Form::Add, Form::Sub, Form::And,
-                        Form::Or, Form::Xor})
-        if (permits(operationOf(What), Order)) Probes.push_back({What, Size, Order});
+      if (permits(Operation::Load, Order)) Probes.push_back({Form::Load, Size, Order});
+      if (permits(Operation::Store, Order)) Probes.push_back({Form::Store, Size, Order});
+      for (size_t Index = 0; Index < RmwNames.size(); ++Index)
+        if (const auto Op = static_cast<RmwOp>(Index);
+            !isFloatingPoint(Op) || Size == 4 || Size == 8)
+          Probes.push_back({Form::Rmw, Size, Order, MemoryOrder::Relaxed, Op});
       for (MemoryOrder Failure : AllOrders)
         if (permits(Operation::CasFailure, Failure))
           Probes.push_back({Form::Cas, Size, Order, Failure});
@@ -114,9 +111,6 @@ std::vector<Probe> allProbes() {
 std::string functionFor(uint32_t Key, const Probe &P) {
   auto Keyword = [](MemoryOrder Order) {
     return Order == MemoryOrder::Relaxed ? StringRef("monotonic") : StringRef(nameOf(Order));
-  };
-  auto Rmw = [](const std::string &Op) {
-    return "%r = atomicrmw " + Op + " ptr %p, {0} %a {1}\nret {0} %r";
   };
   std::string Body;
   switch (P.What) {
@@ -133,22 +127,26 @@ std::string functionFor(uint32_t Key, const Probe &P) {
   case Form::Fence:
     Body = P.Order == MemoryOrder::Relaxed ? "ret {0} poison" : "fence {1}\nret {0} poison";
     break;
-  default:
-    constexpr std::array Names = {"xchg", "add", "sub", "and", "or", "xor"};
-    Body = Rmw(Names[static_cast<unsigned>(P.What) - static_cast<unsigned>(Form::Exchange)]);
+  case Form::Rmw:
+    Body = std::string("%r = atomicrmw ") + RmwNames[static_cast<unsigned>(P.Computes)] +
+           " ptr %p, {0} %a {1}\nret {0} %r";
+    break;
   }
+  std::string Type = "i" + std::to_string(P.Size * 8);
+  if (isFloatingPoint(P.Computes)) Type = P.Size == 4 ? "float" : "double";
   const std::string Text =
       "define {0} @probe{4}(ptr %p, {0} %a, {0} %b) nounwind {{\n" + Body + "\n}\n";
-  return formatv(Text.c_str(), "i" + std::to_string(P.Size * 8), Keyword(P.Order),
-                 Keyword(P.Failure), P.Size, Key);
+  return formatv(Text.c_str(), Type, Keyword(P.Order), Keyword(P.Failure), P.Size, Key);
 }
 
 std::string assemble(const Machine &M, const std::string &Source) {
   std::string Error;
   const Target *Backend = TargetRegistry::lookupTarget(M.Triple, Error);
   if (!Backend) report_fatal_error(Twine(M.Triple) + ": " + Error, false);
+  TargetOptions Options;
+  Options.FloatABIType = FloatABI::Hard;
   std::unique_ptr<TargetMachine> Compiler(
-      Backend->createTargetMachine(M.Triple, M.Cpu, M.Features, TargetOptions(), Reloc::Static));
+      Backend->createTargetMachine(M.Triple, M.Cpu, M.Features, Options, Reloc::Static));
 
   LLVMContext Context;
   SMDiagnostic Diagnostic;
@@ -202,8 +200,9 @@ void measure(const Machine &M, StringRef Assembly, std::map<uint32_t, Measured> 
 void makeMonotone(unsigned Index, ArrayRef<Probe> Probes, std::map<uint32_t, Measured> &Table) {
   for (const Probe &Strong : Probes)
     for (const Probe &Weak : Probes)
-      if (Strong.What == Weak.What && Strong.Size == Weak.Size &&
-          isAtLeast(Strong.Order, Weak.Order) && isAtLeast(Strong.Failure, Weak.Failure)) {
+      if (Strong.What == Weak.What && Strong.Computes == Weak.Computes &&
+          Strong.Size == Weak.Size && isAtLeast(Strong.Order, Weak.Order) &&
+          isAtLeast(Strong.Failure, Weak.Failure)) {
         uint32_t &Cost = Table.at(keyOf(Index, Strong)).Cost;
         Cost = std::max(Cost, Table.at(keyOf(Index, Weak)).Cost);
       }
