@@ -1,4 +1,5 @@
 // Writes the report as SARIF 2.1.0, for code scanning and editors.
+#include "passes/records/SourceFiles.h"
 #include "utils/unfence/findings/DescribedTrace.h"
 #include "utils/unfence/findings/Strings.h"
 #include "utils/unfence/findings/Why.h"
@@ -37,6 +38,37 @@ std::string uriOf(std::string_view Path) {
   return Uri;
 }
 
+/// SARIF allows no `..` in a URI, so a file that it leads out of the working folder gets its whole
+/// path. After a symbolic link, `..` does not undo the step before it.
+std::string withoutDots(const std::filesystem::path &Path) {
+  if (!llvm::is_contained(Path, "..")) return Path.lexically_normal();
+  const std::filesystem::path Real = realPathOf(realPathOf("", "."), Path.native());
+  const std::filesystem::path Inside = Real.lexically_relative(realPathOf("", "."));
+  return Path.is_absolute() || Inside.empty() || *Inside.begin() == ".." ? Real : Inside;
+}
+
+/// Stands in for the place of a finding that has none, since code scanning drops such a result:
+/// somewhere in the check's own function, or else the start of a source file.
+SourceLocation placeOf(const Report &Found, const CheckResult &Check) {
+  const std::string Declarer = "unfence_declare_" + Check.Name.substr(0, Check.Name.find(' '));
+  const SourceLocation *First = nullptr;
+  for (const PointInfo &Point : Found.Program.Points)
+    for (const auto &[Where, Function] : Point.Frames)
+      if (Function == (Check.Spec.empty() ? "main" : Declarer) && Where.Line != 0 &&
+          (!First || Where.Line < First->Line))
+        First = &Where;
+  if (First) return *First;
+  SourceLocation Start{"", 1, 1};
+  for (const std::string &File : llvm::make_first_range(Found.Program.FileHashes)) {
+    if (!isProjectFile(realPathOf("", File))) continue;
+    Start.File = File;
+    if (!std::filesystem::path(File).extension().native().starts_with(".h")) break;
+  }
+  if (Start.File.empty() && !Found.Program.FileHashes.empty())
+    Start.File = Found.Program.FileHashes.begin()->first;
+  return Start;
+}
+
 class SarifWriter {
 public:
   SarifWriter(JsonWriter &Out, const Report &Found, Sources &Files)
@@ -51,10 +83,12 @@ public:
                   llvm::json::Object{{"WORKDIR", llvm::json::Object{{"uri", Here}}}});
     single("invocations", [&] { invocation(); });
     Out.attributeArray("results", [&] {
+      if (!Found.Result.Checks.empty()) Fallback = placeOf(Found, Found.Result.Checks.front());
       for (const Suggestion &Change : suggestionsOf(Found)) suggestion(Change);
       for (const WithheldNote &Note : withheldNotes(Found))
         for (const size_t Site : Note.Sites) withheld(Site, *Note.Code);
       for (const CheckResult &Check : Found.Result.Checks) {
+        Fallback = placeOf(Found, Check);
         if (Check.Failure) violation(*Check.Failure);
         for (const Hazard &Risk : Check.Hazards)
           result("load-buffering", "note", Risk.Message, Found.frame(Risk.Read).Where, [] {});
@@ -111,7 +145,8 @@ private:
     });
   }
 
-  void artifact(const std::string &Path) {
+  void artifact(const std::string &File) {
+    const std::string Path = withoutDots(File);
     Out.attributeObject("artifactLocation", [&] {
       Out.attribute("uri", uriOf(Path));
       if (!Path.starts_with('/')) Out.attribute("uriBaseId", "WORKDIR");
@@ -146,7 +181,7 @@ private:
       Out.text("ruleId", Rule);
       Out.attribute("level", Level);
       message("message", Text);
-      if (!Where.File.empty()) single("locations", [&] { physicalLocation(Where); });
+      single("locations", [&] { physicalLocation(Where.File.empty() ? Fallback : Where); });
       MoreFields();
     });
   }
@@ -236,6 +271,8 @@ private:
   JsonWriter &Out;
   const Report &Found;
   Sources &Files;
+  /// For a result that has no place of its own.
+  SourceLocation Fallback;
   const bool Together = Found.onlyTogether();
 };
 

@@ -1,4 +1,4 @@
-"""Prints the results of a SARIF log from standard input, and applies their fixes."""
+"""Prints the results of a SARIF log from standard input. Unless --list, applies their fixes."""
 
 import json
 import pathlib
@@ -27,6 +27,8 @@ for result in run["results"]:
             region = edit["deletedRegion"]
             edits.add((region["byteOffset"], region["byteLength"], edit["insertedContent"]["text"],
                        urllib.parse.unquote(change["artifactLocation"]["uri"])))
+if "--list" in sys.argv:
+    sys.exit()
 for offset, length, text, name in sorted(edits, reverse=True):
     path = pathlib.Path(name)
     old = path.read_bytes()
