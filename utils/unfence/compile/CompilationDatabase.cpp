@@ -1,12 +1,11 @@
 // Reads compile_commands.json with LLVM alone: loading Clang's library would slow every start.
 #include "utils/unfence/compile/CompilationDatabase.h"
 
-#include "passes/records/CompilerFlags.h"
+#include "utils/unfence/compile/BuildCommand.h"
 #include "utils/unfence/findings/Sources.h"
 
-#include "llvm/Support/CommandLine.h"
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/JSON.h"
-#include "llvm/Support/StringSaver.h"
 
 #include <filesystem>
 
@@ -32,67 +31,59 @@ bool fromJSON(const llvm::json::Value &Value, Entry &Out, llvm::json::Path Path)
   return Out.CommandLine || Out.Arguments;
 }
 
-/// A flag that is not known is kept, since it may change what the code means; Clang rejects the
-/// ones that it does not know either.
-bool isIrrelevant(const CompilerFlag *Flag) {
-  return Flag && (Flag->Does == CompilerFlag::Role::BuildOnly ||
-                  Flag->Does == CompilerFlag::Role::Interferes);
-}
-
-bool sameFile(const fs::path &A, const fs::path &B) {
-  std::error_code Ignored;
-  return fs::equivalent(A, B, Ignored);
-}
-
-std::vector<std::string> relevantFlags(llvm::ArrayRef<const char *> Words, const fs::path &Folder,
-                                       const fs::path &Source) {
-  // The compiler, and launchers such as ccache, come before the first flag.
-  Words = Words.drop_until([](StringRef Word) { return Word.starts_with("-"); });
-  auto Take = [&] {
-    const StringRef Word = Words.empty() ? "" : Words.front();
-    Words = Words.drop_front(Words.empty() ? 0 : 1);
-    return Word;
-  };
-  std::vector<std::string> Flags;
-  while (!Words.empty()) {
-    StringRef Word = Take();
-    const CompilerFlag *Flag = findCompilerFlag(Word);
-    if (Flag && Flag->Written == CompilerFlag::Form::Separate) {
-      Take();
-    } else if (Word == "-Xclang") {
-      // CMake passes a precompiled header twice: as a binary, which is useless here, and as text.
-      const StringRef Inner = Take();
-      if (Inner != "-include-pch")
-        Flags.insert(Flags.end(), {Word.str(), Inner.str()});
-      else
-        Words = Words.drop_front(std::min<size_t>(2, Words.size()));
-    } else if (Flag && Flag->Written == CompilerFlag::Form::Path) {
-      Word.consume_front(Flag->Spelling);
-      const fs::path Path = (Word.empty() ? Take() : Word).str();
-      // A forced include that is not in the folder is looked up on the include path.
-      std::error_code Ignored;
-      Flags.push_back(StringRef(Flag->Spelling).rtrim('=').str());
-      Flags.push_back(fs::exists(Folder / Path, Ignored) || Flags.back() == "-I" ? Folder / Path
-                                                                                 : Path);
-    } else if (!isIrrelevant(Flag) && !sameFile(Folder / Word.str(), Source)) {
-      Flags.push_back(Word.str());
+/// Splits as a POSIX shell does, with no expansion. LLVM's tokenizer follows the rules of a
+/// response file instead, where a backslash escapes inside any quotes.
+llvm::Expected<std::vector<std::string>> splitCommand(StringRef Command) {
+  std::vector<std::string> Words;
+  bool InWord = false;
+  char Quote = 0;
+  for (size_t I = 0; I < Command.size(); ++I) {
+    char C = Command[I];
+    const bool Escapes = C == '\\' && Quote != '\'' && I + 1 < Command.size() &&
+                         (!Quote || StringRef("$`\"\\\n").contains(Command[I + 1]));
+    if (Escapes) C = Command[++I];
+    if (Escapes && C == '\n') continue;
+    // CMake leaves a dollar doubled, as it is for Make and Ninja.
+    if (Escapes && Command.substr(I).starts_with("$$")) ++I;
+    if (!Escapes && !Quote && llvm::isSpace(C)) {
+      InWord = false;
+      continue;
     }
+    if (!std::exchange(InWord, true)) Words.emplace_back();
+    if (!Escapes && (Quote ? C == Quote : C == '"' || C == '\''))
+      Quote = Quote ? '\0' : C;
+    else
+      Words.back() += C;
   }
-  return Flags;
+  if (Quote) return llvm::createStringError("its command has a quote that is never closed");
+  return Words;
 }
 
-llvm::Expected<std::vector<std::string>> flagsOf(const Entry &Found, const fs::path &Folder) {
-  llvm::BumpPtrAllocator Allocator;
-  llvm::StringSaver Saver(Allocator);
-  llvm::SmallVector<const char *> Words;
-  if (Found.Arguments)
-    for (const std::string &Word : *Found.Arguments) Words.push_back(Word.c_str());
-  else
-    llvm::cl::TokenizeGNUCommandLine(*Found.CommandLine, Saver, Words);
-  llvm::cl::ExpansionContext Expander(Allocator, llvm::cl::TokenizeGNUCommandLine);
-  if (llvm::Error Error = Expander.setCurrentDir(Folder.native()).expandResponseFiles(Words))
-    return Error;
-  return relevantFlags(Words, Folder, Folder / Found.File);
+llvm::Expected<BuildCommand> commandOf(const Entry &Found, const fs::path &Home) {
+  llvm::Expected<std::vector<std::string>> Words =
+      Found.Arguments ? *Found.Arguments : splitCommand(Found.CommandLine.value_or(""));
+  if (!Words) return Words.takeError();
+  return readBuildCommand(*Words, Home / Found.Directory, Home / Found.Directory / Found.File);
+}
+
+/// The header that some entry compiles to `Output`, which need not have been built.
+std::optional<fs::path> sourceOf(const fs::path &Output, const std::vector<Entry> &Entries,
+                                 const fs::path &Home) {
+  for (const Entry &Candidate : Entries)
+    if (const auto Command = llvm::expectedToStdOptional(commandOf(Candidate, Home)))
+      for (const GivenFlag &Flag : Command->Flags)
+        if (Flag.is("-o") &&
+            (Command->Folder / Flag.Value).lexically_normal() == Output.lexically_normal())
+          return Command->Source;
+  return std::nullopt;
+}
+
+llvm::Expected<std::vector<std::string>>
+flagsOf(const Entry &Found, const std::vector<Entry> &Entries, const fs::path &Home) {
+  llvm::Expected<BuildCommand> Command = commandOf(Found, Home);
+  if (!Command) return Command.takeError();
+  return flagsForCheck(*Command,
+                       [&](const fs::path &Output) { return sourceOf(Output, Entries, Home); });
 }
 
 } // namespace
@@ -116,15 +107,21 @@ std::optional<UsageError> takeFlagsFromDatabase(const std::string &Location,
   const fs::path Home = fs::absolute(Path, Ignored).parent_path();
   for (InputFile &Input : Inputs) {
     if (Input.Path.ends_with(".ll") || Input.Path.ends_with(".bc")) continue;
-    const auto Found = llvm::find_if(*Entries, [&](const Entry &Candidate) {
-      return sameFile(Home / Candidate.Directory / Candidate.File, Input.Path);
-    });
-    if (Found == Entries->end())
+    std::vector<std::vector<std::string>> Distinct;
+    for (const Entry &Candidate : *Entries) {
+      if (!fs::equivalent(Home / Candidate.Directory / Candidate.File, Input.Path, Ignored))
+        continue;
+      auto Flags = flagsOf(Candidate, *Entries, Home);
+      if (!Flags)
+        return UsageError{Name + ": cannot use the entry for '" + Input.Path +
+                          "': " + toString(Flags.takeError())};
+      if (!llvm::is_contained(Distinct, *Flags)) Distinct.push_back(std::move(*Flags));
+    }
+    if (Distinct.empty())
       return UsageError{Name + " has no entry for '" + Input.Path +
                         "'; add the file to the build, or give its flags after '--' without -p"};
-    auto Flags = flagsOf(*Found, Home / Found->Directory);
-    if (!Flags) return UsageError{Name + ": " + toString(Flags.takeError())};
-    Input.Flags = std::move(*Flags);
+    Input.Flags.clear();
+    for (const std::vector<std::string> &Flags : Distinct) llvm::append_range(Input.Flags, Flags);
   }
   return std::nullopt;
 }

@@ -6,8 +6,9 @@
 
 namespace unfence {
 
-/// Gives each source file the flags that shape its meaning, with absolute paths. `Location` is the
-/// database or its folder. A source file that it does not list is an error.
+/// Gives each source file the flags that shape its meaning, with absolute paths, for each of its
+/// entries: see `configurationsOf`. `Location` is the database or its folder. A source file that it
+/// does not list is an error.
 [[nodiscard]] std::optional<UsageError> takeFlagsFromDatabase(const std::string &Location,
                                                               std::vector<InputFile> &Inputs);
 

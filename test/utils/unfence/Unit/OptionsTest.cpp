@@ -82,11 +82,11 @@ TEST_F(Options, DatabaseGivesTheFlagsThatShapeTheCode) {
   write("build/inc/x.h", "");
   write("build/more.rsp", "-DMORE");
   write("build/compile_commands.json", R"([{"directory": ".", "file": "../a.c", "command":
-    "ccache gcc -DS=\"a b\" -Iinc -isystem /usr -O2 -Wall -MD -MF a.d -fwrapv @more.rsp -o a.o -c ../a.c"
+    "ccache gcc-12 -DS=\"a b\" -Iinc -isystem /usr -O2 -Wall -MD -MF a.d -fwrapv @more.rsp -o a.o -c ../a.c"
   }])");
   EXPECT_EQ(parse({"check", "-p", "build", "a.c", "--", "-DLAST"}).Request.Inputs.at(0).Flags,
-            (Words{"-DS=a b", "-I", Folder / "build/./inc", "-isystem", "/usr", "-fwrapv", "-DMORE",
-                   "-DLAST"}));
+            (Words{"-std=gnu17", "-DS=a b", "-I", Folder / "build/./inc", "-isystem", "/usr",
+                   "-fwrapv", "-DMORE", "--unfence-built-by=gcc", "-DLAST"}));
 }
 
 TEST_F(Options, BadDatabasesNameTheirFault) {
