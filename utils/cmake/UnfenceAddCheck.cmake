@@ -26,6 +26,33 @@ function(_unfence_compiled_targets out check)
   set(${out} "${compiled}" PARENT_SCOPE)
 endfunction()
 
+# Fails unless CMake compiles each source or takes it for a header. It would silently leave out a
+# file whose language is off.
+function(_unfence_require_sources check)
+  set(any FALSE)
+  foreach(source IN LISTS ARGN)
+    get_filename_component(extension "${source}" LAST_EXT)
+    string(REGEX REPLACE "^\\." "" extension "${extension}")
+    string(TOLOWER "${extension}" lower)
+    get_source_file_property(header "${source}" HEADER_FILE_ONLY)
+    get_source_file_property(language "${source}" LANGUAGE)
+    if(header)
+      continue()
+    elseif(extension IN_LIST CMAKE_C_SOURCE_FILE_EXTENSIONS OR
+           extension IN_LIST CMAKE_CXX_SOURCE_FILE_EXTENSIONS OR
+           (language MATCHES "^(C|CXX)$" AND CMAKE_${language}_COMPILER_LOADED))
+      set(any TRUE)
+    elseif(NOT lower MATCHES "^(h|hh|hp|hpp|hxx|h\\+\\+|inc|inl|ipp|tcc|tpp|txx|def)$")
+      message(FATAL_ERROR "unfence_add_check(${check}): '${source}' is not a C or C++ source file "
+                          "of a language that the project enables.")
+    endif()
+  endforeach()
+  if(NOT any)
+    message(FATAL_ERROR "unfence_add_check(${check}): SOURCES names only headers. Add the file "
+                        "that has the checks or main().")
+  endif()
+endfunction()
+
 function(unfence_add_check name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "ALL;FAIL_ON_SUGGESTIONS" ""
                         "SOURCES;LINK;OPTIONS;RELAX_OPTIONS;IGNORE_FLAGS")
@@ -37,23 +64,22 @@ function(unfence_add_check name)
   elseif(NOT CMAKE_GENERATOR MATCHES "Ninja|Makefiles")
     message(FATAL_ERROR "unfence_add_check(${name}): needs a Ninja or Makefile generator.")
   endif()
-  foreach(source IN LISTS arg_SOURCES)
-    # CMake would silently leave out a file whose language is off.
-    get_filename_component(extension "${source}" LAST_EXT)
-    string(REGEX REPLACE "^\\." "" extension "${extension}")
-    if(NOT extension IN_LIST CMAKE_C_SOURCE_FILE_EXTENSIONS AND
-       NOT extension IN_LIST CMAKE_CXX_SOURCE_FILE_EXTENSIONS)
-      message(FATAL_ERROR "unfence_add_check(${name}): '${source}' is not a C or C++ source file "
-                          "of a language that the project enables.")
-    endif()
-  endforeach()
+  _unfence_require_sources(${name} ${arg_SOURCES})
 
   add_library(${name} OBJECT EXCLUDE_FROM_ALL ${arg_SOURCES})
   set_target_properties(${name} PROPERTIES UNITY_BUILD OFF)
   _unfence_compiled_targets(compiled ${name} ${name} ${arg_LINK})
   target_link_libraries(${name} PRIVATE ${arg_LINK})
-  if(CMAKE_CXX_COMPILER_LOADED)
-    target_link_libraries(${name} PRIVATE Unfence::Headers)
+  # Linking Unfence::Headers would raise the project's standard. unfence does that itself, for a file
+  # that does not compile otherwise, and says so.
+  target_include_directories(${name} SYSTEM PRIVATE
+                             "$<TARGET_PROPERTY:Unfence::Headers,INTERFACE_INCLUDE_DIRECTORIES>")
+  set(raised_from "")
+  if(arg_ALL AND CMAKE_CXX_COMPILER_LOADED)
+    # The project's compiler must get through our headers too.
+    target_compile_features(${name} PRIVATE cxx_std_17)
+    set(standard "$<TARGET_PROPERTY:${name},CXX_STANDARD>")
+    set(raised_from "$<IF:$<BOOL:${standard}>,${standard},${CMAKE_CXX_STANDARD_DEFAULT}>")
   endif()
 
   set(folder "${CMAKE_CURRENT_BINARY_DIR}/${name}.unfence/$<CONFIG>")
@@ -66,6 +92,7 @@ set(targets [====[${compiled}]====])
 set(options [====[${arg_OPTIONS}]====])
 set(relax_options [====[${arg_RELAX_OPTIONS}]====])
 set(ignored_flags [====[${arg_IGNORE_FLAGS}]====])
+set(raised_from [====[${raised_from}]====])
 set(folder \"\${CMAKE_CURRENT_LIST_DIR}\")
 include([====[${CMAKE_CURRENT_FUNCTION_LIST_DIR}/UnfenceRun.cmake]====])
 ")

@@ -6,6 +6,8 @@ cmake_policy(VERSION 3.20...3.25)
 file(READ "${database}" everything)
 set(entries "")
 set(files "")
+set(own_files "")
+list(GET targets 0 check)
 foreach(target IN LISTS targets)
   # Parsing all of a large database for each entry would take quadratic time. CMake writes each
   # entry's braces at the start of a line, and its command names the target's object folder.
@@ -36,11 +38,16 @@ foreach(target IN LISTS targets)
 
     # A function in any other language has no body, and unfence reports a call to it as unsupported.
     string(JSON file GET "${entry}" file)
-    if(NOT file MATCHES "\\.(c|C|cc|cpp|cxx|c\\+\\+)$" OR file MATCHES "/cmake_pch[^/]*$")
+    string(TOLOWER "${file}" lower)
+    if(file MATCHES "/cmake_pch[^/]*$" OR
+       NOT (lower MATCHES "\\.(c|cc|cp|cpp|cxx|c\\+\\+)$" OR command MATCHES " -x c(\\+\\+)? "))
       message(STATUS "unfence: leaving out ${file}")
       continue()
-    elseif(file IN_LIST files)
+    elseif(file IN_LIST own_files)
+      # As for a linker, the check's own copy of a file hides that of a library.
       continue()
+    elseif(target STREQUAL check)
+      list(APPEND own_files "${file}")
     endif()
     foreach(flag IN LISTS ignored_flags)
       string(REPLACE " ${flag} " " " entry "${entry}")
@@ -55,6 +62,7 @@ foreach(target IN LISTS targets)
     message(FATAL_ERROR "${database} has no entry for the target '${target}'.")
   endif()
 endforeach()
+list(REMOVE_DUPLICATES files)
 # The test and the targets may run at the same time.
 file(WRITE "${folder}/${mode}/compile_commands.json" "[${entries}\n]\n")
 
@@ -67,6 +75,14 @@ else()
   elseif(mode STREQUAL "strict")
     list(APPEND arguments --fail-on-suggestions)
   endif()
+endif()
+if(NOT "--" IN_LIST options)
+  list(APPEND options --)
+endif()
+list(APPEND options --unfence-later-standard)
+if(raised_from MATCHES "^(98|11|14)$")
+  list(APPEND options "--unfence-assuming=the code means the same in C++${raised_from} as in C++17, \
+which ALL needs")
 endif()
 # One variable makes one pipe. With two, CMake would mix the streams in the middle of a line.
 execute_process(COMMAND "${unfence}" ${arguments} ${files} -p "${folder}/${mode}" ${options}
