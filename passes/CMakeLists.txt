@@ -65,7 +65,8 @@ add_library(UnfenceFrontend MODULE
   plugin/Passes.cpp
   plugin/Plugin.cpp
   plugin/PluginOptions.cpp
-  plugin/RunRelax.cpp)
+  plugin/RunRelax.cpp
+  plugin/SharedFixes.cpp)
 target_link_libraries(UnfenceFrontend PRIVATE UnfenceInstrument UnfenceRecorder ${CMAKE_DL_LIBS})
 # Every compilation loads it, so it binds its own functions when it is linked.
 target_link_options(UnfenceFrontend PRIVATE LINKER:-Bsymbolic-functions)

@@ -1,23 +1,14 @@
-// Shows results as Clang's diagnostics, and exports their fixes.
+// Shows results as Clang's diagnostics.
 #include "passes/plugin/Messages.h"
-
-#include "passes/records/SourceFiles.h"
 
 #include "clang/Basic/FileManager.h"
 #include "clang/Basic/SourceManager.h"
-#include "clang/Tooling/DiagnosticsYaml.h"
 #include "llvm/Support/FormatVariadic.h"
-#include "llvm/Support/Path.h"
-#include "llvm/Support/xxhash.h"
 
 using namespace llvm;
 
 namespace unfence {
 namespace {
-
-bool isEditable(const SavedChange &Change) {
-  return !Change.InSystemHeader && !Change.Edits.empty();
-}
 
 std::string describeChecks(const SavedResult &Result) {
   std::vector<std::string> Checks;
@@ -79,26 +70,32 @@ void Messages::showVerdicts(const SavedResult &Result, const std::string &Report
   if (Result.Verdict == "violation") say(Level::Note, "the full report is:\n" + Report);
 }
 
-void Messages::showChanges(const SavedResult &Result, const UnitSources *Unit) {
+std::set<std::string> Messages::showChanges(const SavedResult &Result, const UnitSources *Unit,
+                                            ArrayRef<const SavedResult *> All) {
+  std::set<std::string> Fixable;
   bool Together = Result.onlyTogether();
-  bool CanFix = !Together || all_of(Result.Changes, isEditable);
+  bool CanFix = !Together || all_of(Result.Changes, std::mem_fn(&SavedChange::isEditable));
   bool HasShown = false;
   for (const SavedChange &Change : Result.Changes) {
     if (Unit && !Together && !Unit->FileHashes.contains(Change.Where.File)) continue;
-    bool HasFix = CanFix && isEditable(Change);
-    if (HasFix) keepFix(Change);
+    if (CanFix) Fixable.insert(Change.Where.File);
+    const SavedResult *Objector = findObjector(Change, Result, All);
+    bool HasFix = CanFix && Change.isEditable() && !Objector;
     if (!say(Level::Warning, Change.Message + " (" + Change.Gains + ")", Change.Where,
              HasFix ? ArrayRef(Change.Edits) : std::nullopt))
       continue;
     HasShown = true;
     say(Level::Note, (Together ? "only together with all the other changes, " : "") +
                          ("verified for " + describeChecks(Result)));
+    if (Objector)
+      say(Level::Note,
+          "there is no fix-it, as it is not verified for " + describeChecks(*Objector));
   }
   // A remark fails no build, and needs no warning before it.
   for (const auto &[Where, Text] : Result.Withheld)
     if (!Engine.getIgnoreAllWarnings() && (!Unit || Unit->FileHashes.contains(Where.File)))
       say(Level::Remark, Text, Where);
-  if (!HasShown) return;
+  if (!HasShown) return Fixable;
   std::map<std::string, std::set<unsigned>> Unexercised;
   for (const SourceLocation &Where : Result.Unexercised)
     if (!Unit || Unit->FileHashes.contains(Where.File)) Unexercised[Where.File].insert(Where.Line);
@@ -106,34 +103,21 @@ void Messages::showChanges(const SavedResult &Result, const UnitSources *Unit) {
     say(Level::Note,
         formatv("no check exercised {0}:{1:$[,]}; that code may rely on the orders above", File,
                 make_range(Lines.begin(), Lines.end())));
+  return Fixable;
 }
 
-void Messages::keepFix(const SavedChange &Change) {
-  clang::tooling::Diagnostic &Fix =
-      Fixes.Diagnostics.emplace_back("unfence", clang::tooling::Diagnostic::Warning, "");
-  Fix.Message.Message = Change.Message;
-  Fix.Message.FilePath = Change.Where.File;
-  Fix.Message.FileOffset = Change.Edits.front().Offset;
-  for (const TextEdit &Edit : Change.Edits)
-    if (Error Conflict = Fix.Message.Fix[Edit.File].add(
-            clang::tooling::Replacement(Edit.File, Edit.Offset, Edit.Length, Edit.Text)))
-      say(Level::Error, "cannot export a fix: " + toString(std::move(Conflict)), Change.Where);
-}
-
-void Messages::exportFixes(std::string Path) {
-  const clang::SourceManager &Sources = Engine.getSourceManager();
-  if (clang::OptionalFileEntryRef Main = Sources.getFileEntryRefForID(Sources.getMainFileID()))
-    Fixes.MainSourceFile = realPathOf("", Main->getName());
-  if (sys::fs::is_directory(Path))
-    Path += "/" + sys::path::filename(Fixes.MainSourceFile).str() + "-" +
-            utohexstr(xxh3_64bits(Fixes.MainSourceFile)) + ".yaml";
-  // Written even if empty, so that no fix of an earlier compilation stays behind.
-  if (Error Failure = writeToOutput(Path, [&](raw_ostream &Out) {
-        yaml::Output Yaml(Out);
-        Yaml << Fixes;
-        return Error::success();
-      }))
-    say(Level::Error, "cannot export the fixes: " + toString(std::move(Failure)));
+void Messages::showExport(const ExportOutcome &Outcome, bool IsToFolder) {
+  if (Engine.getIgnoreAllWarnings()) return;
+  std::set<std::tuple<std::string, unsigned, unsigned>> Said;
+  for (const auto &[Where, Why] : Outcome.Withheld)
+    if (Said.emplace(Where.File, Where.Line, Where.Column).second)
+      say(Level::Remark,
+          "a fix is not exported, because " + Why +
+              "; 'unfence relax' on all files with checks finds the orders that suit them all",
+          Where);
+  if (Outcome.EditsHeaders && !IsToFolder)
+    say(Level::Remark, "the fixes of headers suit only the checks that are exported to '" +
+                           Outcome.Folder + "'; do not apply them with those of another folder");
 }
 
 } // namespace unfence

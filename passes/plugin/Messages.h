@@ -1,11 +1,10 @@
-// Shows results as Clang's diagnostics, and exports their fixes.
+// Shows results as Clang's diagnostics.
 #ifndef UNFENCE_PASSES_PLUGIN_MESSAGES_H
 #define UNFENCE_PASSES_PLUGIN_MESSAGES_H
 
-#include "passes/records/SavedResult.h"
+#include "passes/plugin/SharedFixes.h"
 
 #include "clang/Basic/Diagnostic.h"
-#include "clang/Tooling/Core/Diagnostic.h"
 
 namespace unfence {
 
@@ -21,18 +20,16 @@ public:
 
   /// Violations, with the command's report, and the checks that have no verdict.
   void showVerdicts(const SavedResult &Result, const std::string &Report);
-  /// Those in the files that `Unit` reads, or all if it is null.
-  void showChanges(const SavedResult &Result, const UnitSources *Unit);
-
-  /// Writes the fixes of the changes shown, for clang-apply-replacements.
-  void exportFixes(std::string Path);
+  /// Those in the files that `Unit` reads, or all if it is null. One that a result of `All`
+  /// objects to has no fix-it. Returns the files whose changes may be exported.
+  std::set<std::string> showChanges(const SavedResult &Result, const UnitSources *Unit,
+                                    llvm::ArrayRef<const SavedResult *> All);
+  void showExport(const ExportOutcome &Outcome, bool IsToFolder);
 
 private:
   clang::FileID fileNamed(const std::string &Path);
-  void keepFix(const SavedChange &Change);
 
   clang::DiagnosticsEngine &Engine;
-  clang::tooling::TranslationUnitDiagnostics Fixes;
 };
 
 } // namespace unfence

@@ -14,6 +14,8 @@
 #include "clang/Lex/Preprocessor.h"
 #include "clang/Lex/PreprocessorOptions.h"
 
+#include <deque>
+
 namespace unfence {
 namespace {
 
@@ -68,8 +70,8 @@ public:
     if (Searches)
       search();
     else
-      for (const std::string &Path : Options.Results) show(Path);
-    if (!Options.ExportFixes.empty()) Out.exportFixes(Options.ExportFixes);
+      showSaved();
+    if (!Options.ExportFixes.empty()) exportShown();
     if (HasCheck) Compiler.getCodeGenOpts().PassBuilderCallbacks.push_back(runFirst(detachChecks));
   }
 
@@ -87,25 +89,57 @@ private:
     if (std::optional<std::string> Difference = findPreprocessorDifference(Found->Result, Unit);
         Difference && !hiddenSources(Compiler))
       Out.say(Level::Remark, *Difference + "; checks run on the host");
-    Out.showChanges(Found->Result, nullptr);
+    const SavedResult &Result = Results.emplace_back(std::move(Found->Result));
+    Export.Results.emplace_back(&Result, Out.showChanges(Result, nullptr, {}));
   }
 
-  void show(const std::string &Path) {
-    llvm::Expected<SavedResult> Result = readSavedResult(Path);
-    if (!Result) return void(Out.say(Level::Error, toString(Result.takeError())));
+  void showSaved() {
+    std::vector<std::string> Paths;
+    std::vector<const SavedResult *> Current;
+    for (const std::string &Path : Options.Results) {
+      llvm::Expected<SavedResult> Result = readSavedResult(Path);
+      if (!Result) {
+        Out.say(Level::Error, toString(Result.takeError()));
+        continue;
+      }
+      Paths.push_back(Path);
+      Results.push_back(std::move(*Result));
+      // One with nothing to show may still object to the changes of another.
+      if (!findEdit(Results.back(), Unit)) Current.push_back(&Results.back());
+    }
+    for (auto [Path, Result] : llvm::zip(Paths, Results)) {
+      std::set<std::string> Shown = show(Path, Result, Current);
+      if (llvm::is_contained(Current, &Result)) Export.Results.emplace_back(&Result, Shown);
+    }
+  }
+
+  /// Returns the files whose changes may be exported.
+  std::set<std::string> show(const std::string &Path, const SavedResult &Result,
+                             llvm::ArrayRef<const SavedResult *> All) {
     std::optional<std::string> Obstacle;
-    if (Result->Verdict != "verified")
-      Obstacle = "its verdict is '" + Result->Verdict + "'";
+    if (Result.Verdict != "verified")
+      Obstacle = "its verdict is '" + Result.Verdict + "'";
     else if (const char *Hidden = hiddenSources(Compiler))
       Obstacle = Hidden;
-    else if (!concerns(*Result, Unit))
-      return;
-    if (!Obstacle) Obstacle = findEdit(*Result, Unit);
-    if (!Obstacle) Obstacle = findPreprocessorDifference(*Result, Unit);
-    if (Obstacle)
-      Out.say(Level::Warning, "the result '" + Path + "' is not shown: " + *Obstacle);
+    else if (!concerns(Result, Unit))
+      return {};
+    if (!Obstacle) Obstacle = findEdit(Result, Unit);
+    if (!Obstacle) Obstacle = findPreprocessorDifference(Result, Unit);
+    if (!Obstacle) return Out.showChanges(Result, &Unit, All);
+    Out.say(Level::Warning, "the result '" + Path + "' is not shown: " + *Obstacle);
+    return {};
+  }
+
+  void exportShown() {
+    const clang::SourceManager &Sources = Compiler.getSourceManager();
+    if (clang::OptionalFileEntryRef Main = Sources.getFileEntryRefForID(Sources.getMainFileID()))
+      Export.Source = realPathOf("", Main->getName());
+    Export.Flags = llvm::join(flagsForHost(Compiler), "\n");
+    llvm::Expected<ExportOutcome> Outcome = exportFixes(Export, Options.ExportFixes);
+    if (Outcome)
+      Out.showExport(*Outcome, llvm::sys::fs::is_directory(Options.ExportFixes));
     else
-      Out.showChanges(*Result, &Unit);
+      Out.say(Level::Error, "cannot export the fixes: " + toString(Outcome.takeError()));
   }
 
   clang::CompilerInstance &Compiler;
@@ -113,6 +147,8 @@ private:
   Messages Out;
   const PreprocessorHasher *Hasher;
   UnitSources Unit;
+  std::deque<SavedResult> Results;
+  FixExport Export;
 };
 
 void reportApplied(const ApplyOutcome &Outcome, const PluginOptions &Options, Messages Out) {

@@ -33,39 +33,6 @@ std::string contentOf(const Twine &Path) {
   return Bytes ? (*Bytes)->getBuffer().str() : "";
 }
 
-/// The flags that make the host compile the same code. Its own system headers replace the target's.
-std::vector<std::string> flagsForHost(clang::CompilerInstance &Compiler) {
-  const clang::LangOptions &Language = Compiler.getLangOpts();
-  std::vector<std::string> Flags = {
-      "-w", Language.CPlusPlus ? "-xc++" : "-xc",
-      std::string("-std=") +
-          clang::LangStandard::getLangStandardForKind(Language.LangStd).getName(),
-      Language.CharIsSigned ? "-fsigned-char" : "-funsigned-char"};
-  if (Language.CPlusPlus && !Language.CXXExceptions) Flags.emplace_back("-fno-exceptions");
-  bool IsForHost = Triple(Compiler.getTargetOpts().Triple).getArch() ==
-                   Triple(sys::getProcessTriple()).getArch();
-
-  const std::vector<std::string> &Given = Compiler.getCodeGenOpts().CommandLineArgs;
-  for (size_t Index = 0; Index < Given.size(); ++Index) {
-    StringRef Flag = Given[Index];
-    bool HasNext = Index + 1 < Given.size();
-    const CompilerFlag *Known = findCompilerFlag(Flag);
-    const bool ShapesCode = Known && Known->Does == CompilerFlag::Role::ShapesCode;
-    const bool TakesValue = ShapesCode && (Known->Written == CompilerFlag::Form::Value ||
-                                           Known->Written == CompilerFlag::Form::Path);
-    if (HasNext && TakesValue && Flag == StringRef(Known->Spelling))
-      Flags.insert(Flags.end(), {Flag.str(), Given[++Index]});
-    else if (HasNext && IsForHost && (Flag == "-target-cpu" || Flag == "-target-feature"))
-      Flags.insert(Flags.end(), {"-Xclang", Flag.str(), "-Xclang", Given[++Index]});
-    else if (HasNext && Flag == "-plugin-arg-unfence")
-      ++Index;
-    // Clang joins a value only to a flag of one letter: `-include-pch` is no `-include`.
-    else if (ShapesCode && (!TakesValue || Known->Spelling.size() == 2))
-      Flags.push_back(Flag.str());
-  }
-  return Flags;
-}
-
 /// Everything that the result depends on, but for the files that only the command reads.
 std::string describeRun(const std::string &Prefix, const std::vector<std::string> &Arguments,
                         const UnitSources &Unit) {
@@ -108,6 +75,39 @@ Expected<SearchOutput> parseOutput(StringRef Entry) {
 }
 
 } // namespace
+
+std::vector<std::string> flagsForHost(clang::CompilerInstance &Compiler) {
+  const clang::LangOptions &Language = Compiler.getLangOpts();
+  std::vector<std::string> Flags = {
+      "-Wno-everything", // Unlike -w, this covers the warnings that are errors by default.
+      Language.CPlusPlus ? "-xc++" : "-xc",
+      std::string("-std=") +
+          clang::LangStandard::getLangStandardForKind(Language.LangStd).getName(),
+      Language.CharIsSigned ? "-fsigned-char" : "-funsigned-char"};
+  if (Language.CPlusPlus && !Language.CXXExceptions) Flags.emplace_back("-fno-exceptions");
+  bool IsForHost = Triple(Compiler.getTargetOpts().Triple).getArch() ==
+                   Triple(sys::getProcessTriple()).getArch();
+
+  const std::vector<std::string> &Given = Compiler.getCodeGenOpts().CommandLineArgs;
+  for (size_t Index = 0; Index < Given.size(); ++Index) {
+    StringRef Flag = Given[Index];
+    bool HasNext = Index + 1 < Given.size();
+    const CompilerFlag *Known = findCompilerFlag(Flag);
+    const bool ShapesCode = Known && Known->Does == CompilerFlag::Role::ShapesCode;
+    const bool TakesValue = ShapesCode && (Known->Written == CompilerFlag::Form::Value ||
+                                           Known->Written == CompilerFlag::Form::Path);
+    if (HasNext && TakesValue && Flag == StringRef(Known->Spelling))
+      Flags.insert(Flags.end(), {Flag.str(), Given[++Index]});
+    else if (HasNext && IsForHost && (Flag == "-target-cpu" || Flag == "-target-feature"))
+      Flags.insert(Flags.end(), {"-Xclang", Flag.str(), "-Xclang", Given[++Index]});
+    else if (HasNext && Flag == "-plugin-arg-unfence")
+      ++Index;
+    // Clang joins a value only to a flag of one letter: `-isystem-x` is no `-isystem`.
+    else if (ShapesCode && (!TakesValue || Known->Spelling.size() == 2))
+      Flags.push_back(Flag.str());
+  }
+  return Flags;
+}
 
 Expected<SearchOutput> searchUnit(clang::CompilerInstance &Compiler, const PluginOptions &Options,
                                   const UnitSources &Unit) {

@@ -20,6 +20,9 @@ struct SearchOutput {
   std::string CacheProblem;
 };
 
+/// The flags that make the host compile the same code. Its own system headers replace the target's.
+std::vector<std::string> flagsForHost(clang::CompilerInstance &Compiler);
+
 /// The checked code runs in a child process.
 llvm::Expected<SearchOutput> searchUnit(clang::CompilerInstance &Compiler,
                                         const PluginOptions &Options, const UnitSources &Unit);

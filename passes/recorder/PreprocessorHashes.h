@@ -4,6 +4,7 @@
 
 #include "passes/records/SourceRecord.h"
 
+#include "clang/Lex/MacroInfo.h"
 #include "clang/Lex/PPCallbacks.h"
 
 namespace unfence {

@@ -203,6 +203,7 @@ Expected<SavedResult> parseSavedResult(std::string_view Text) {
   if (!Reader.BadField.empty())
     return createStringError("it is damaged: the field '" + Twine(Reader.BadField) +
                              "' is missing or wrong");
+  Result.Text = Text;
   return Result;
 }
 

@@ -29,10 +29,14 @@ struct SavedChange : OrderChange {
   /// For a site in a template, the instances that a check ran.
   std::optional<std::vector<std::string>> Instances;
   std::vector<TextEdit> Edits;
+
+  [[nodiscard]] bool isEditable() const { return !InSystemHeader && !Edits.empty(); }
 };
 
 /// Every path in it is a real path.
 struct SavedResult {
+  /// The document that it was read from.
+  std::string Text;
   std::string Verdict, Reason;
   std::vector<SavedCheck> Checks;
   /// Empty unless everything was verified.
