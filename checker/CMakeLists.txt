@@ -5,6 +5,7 @@ add_library(UnfenceChecker STATIC
   explore/Ending.cpp
   explore/Explorer.cpp
   explore/SiteCoverage.cpp
+  explore/Speculation.cpp
   explore/Symmetry.cpp
   graph/Action.cpp
   graph/Graph.cpp
@@ -13,6 +14,8 @@ add_library(UnfenceChecker STATIC
   longruns/ClientLimits.cpp
   longruns/Horizon.cpp
   longruns/LongCounterexample.cpp
+  longruns/LongRaceCounterexample.cpp
+  longruns/LongRaces.cpp
   longruns/LongReplay.cpp
   longruns/LongRun.cpp
   longruns/LongTrace.cpp
@@ -40,6 +43,7 @@ add_library(UnfenceChecker STATIC
   verify/Judge.cpp
   verify/Observations.cpp
   verify/Parallel.cpp
+  verify/RaceTrials.cpp
   verify/Replay.cpp
   verify/RoundObserver.cpp
   verify/Tally.cpp

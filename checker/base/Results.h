@@ -9,11 +9,19 @@ namespace unfence {
 
 enum class Verdict : uint8_t { Verified, Violation, Unsupported, Inconclusive };
 
-/// Load buffering that RC11 forbids but C++, Arm and POWER allow, in the code as written.
+/// The points of a load-buffering race under the orders reported.
 struct Hazard {
-  /// A read that could see a later write. Both are 0 for a client ordering.
+  /// Of two races between the same points, the later in this list stands for both.
+  enum class Kind : uint8_t {
+    Untried, ///< Only long runs met it.
+    Harmless,
+    Unfinished, ///< Its trial met a limit before the guesses came true.
+    Excused,    ///< See `Settings::TrustsDependencies`.
+  };
+  /// A read that could see a later write.
   PointId Read{}, Write{};
-  std::string Message;
+  Kind What = Kind::Harmless;
+  std::string Message{};
 };
 
 /// What a closed program passed to `unfence::observe`, in order of label.
@@ -65,7 +73,7 @@ struct Reason {
   std::string Check;
   enum class Kind : uint8_t {
     Violation,
-    LoadBuffering, ///< The culprits, if any, are the read and the write of the hazard.
+    LoadBuffering, ///< The culprits are the read and the write of a new race.
     Unfinished,    ///< The execution reaches a limit or an unsupported construct.
   };
   Kind What = Kind::Violation;

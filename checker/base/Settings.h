@@ -16,7 +16,7 @@ namespace unfence {
 enum class Goal : uint8_t { Check, Relax, Repair };
 
 enum class Model : uint8_t {
-  Cxx, ///< RC11, and the guard against load buffering.
+  Cxx, ///< RC11, and load buffering without values out of thin air.
   Rc11,
   Ra,  ///< RC11 with every access at least acquire or release.
   Tso, ///< An x86 processor, and a compiler that reorders nothing.
@@ -54,6 +54,9 @@ struct Settings {
   bool Symmetry = true;
   /// --rebalance: `relax` may also strengthen orders. Its changes are then correct only together.
   bool Rebalance = false;
+  /// Load buffering that fails as written is no violation if the cycle needs more than a write that
+  /// overtakes a read. The search sets this for `relax`, which keeps the order of every step there.
+  bool TrustsDependencies = false;
   /// --jobs: processes for each long exploration that has no budget.
   unsigned Jobs = 1;
   /// --filter: only the checks whose name contains this.

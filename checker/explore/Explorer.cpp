@@ -37,6 +37,25 @@ Explorer::Explorer(Program &Code, Observer &Watcher, const Assignment &Orders, c
   this->Limit.MaxEvents = std::min(Limit.MaxEvents, MaxEventsPerThread);
 }
 
+Explorer::Explorer(Program &Code, Observer &Watcher, Graph Start, const Limits &Limit)
+    : Explorer(Code, Watcher, {}, Limit, false) {
+  G = std::move(Start);
+  G.markAllChanged();
+  NumFixed = G.poolSize();
+}
+
+Explorer::Outcome Explorer::runOn(ThreadId Reader, std::optional<EventId> Source) {
+  const Action &Next = G.last(Reader).Next;
+  G.declare(Next);
+  if (!Source) {
+    visit();
+  } else if (G.slotOf(*Source) >= floorOf(Reader, Next.Location)) {
+    ++NumFixed;
+    readFrom({Reader, *Source, std::nullopt, false});
+  }
+  return Stopped ? Outcome::Stopped : Outcome::Exhausted;
+}
+
 Explorer::Outcome Explorer::run(WorkSplit *Part) {
   Route = Part;
   visitStep(G.addStart(ThreadId(0)));
@@ -148,7 +167,8 @@ void Explorer::visitRead(ThreadId T) {
     const EventId Source = G.writeAt(L, Slot);
     if (Slot < Latest) {
       const Event &Rival = G[G.writeAt(L, Slot + 1)];
-      Taken = Rival.Exclusive && (Taken || hasRevisited(G, Rival) || Rival.isIn(G.last(T).Prefix));
+      Taken = G.followsItsSource(Rival) &&
+              (Taken || hasRevisited(G, Rival) || Rival.isIn(G.last(T).Prefix));
     }
     if (!Waiting || (Source != NoEvent && indexOf(Source) >= Waiting->Stamp))
       readFrom({T, Source, std::nullopt, Taken});
@@ -261,7 +281,7 @@ template <typename Fn> void Explorer::placeWrite(const Writing &W, unsigned Floo
   }
   for (unsigned After = Ceiling + 1; After-- > Floor && !Stopped;) {
     // Atomicity: nothing comes between a read-modify-write and the write that it read.
-    if (After < Latest && G[G.writeAt(W.Location, After + 1)].Exclusive) continue;
+    if (After < Latest && G.followsItsSource(G[G.writeAt(W.Location, After + 1)])) continue;
     const EventId Added = G.addWrite(W.Thread, W.Location, W.Data, W.Order, After);
     if (Axiom.holdsAfter(G, Added)) {
       Siblings.relate(G, Added);
@@ -302,7 +322,7 @@ void Explorer::revisitReads(const Writing &W) {
   const size_t First = Revisits.size();
   uint32_t Oldest = ~0U;
   for (const EventId Read : G.location(W.Location).Reads) {
-    if (G[Read].isIn(Prefix)) continue;
+    if (G[Read].isIn(Prefix) || G[Read].Stamp < NumFixed) continue;
     Revisits.push_back(Read);
     Oldest = std::min(Oldest, G[Read].Stamp);
   }
@@ -338,6 +358,10 @@ bool Explorer::resume(EventId Added) {
   const Action Next = Code.resume(G, Added);
   G[Added].Next = Next;
   if (Next.Kind == ActionKind::Halt) [[unlikely]] {
+    // If the search goes on, no revisit may keep the fault and lose the other access.
+    if (const auto &Earlier = Code.fault().Earlier; Earlier && G.hasGuesses())
+      if (const EventId Other = lastEventFor(G, *Earlier); Other != NoEvent)
+        G[Added].Prefix.join(G[Other].Prefix);
     Stopped |= !Watcher.faulted(G, Added, Code.fault());
   } else if (G[Added].Index >= Limit.MaxEvents) [[unlikely]] {
     Fault TooLong;

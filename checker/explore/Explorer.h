@@ -30,6 +30,8 @@ class Explorer {
 public:
   Explorer(Program &Code, Observer &Watcher, const Assignment &Orders, const Limits &Limit,
            bool UseSymmetry, Model MemoryModel = Model::Rc11);
+  /// Visits the executions that go on from a graph, whose own events never change.
+  Explorer(Program &Code, Observer &Watcher, Graph Start, const Limits &Limit);
 
   enum class Outcome : uint8_t {
     Exhausted,
@@ -39,6 +41,10 @@ public:
   };
   /// Call once. Given a split, explores only its task.
   [[nodiscard]] Outcome run(WorkSplit *Part = nullptr);
+
+  /// Call once, in place of `run`, for a graph that was given. The thread reads next, and sees
+  /// only `Source` if that is set.
+  [[nodiscard]] Outcome runOn(ThreadId Reader, std::optional<EventId> Source);
 
   [[nodiscard]] const Symmetry &symmetry() const { return Siblings; }
 
@@ -94,6 +100,8 @@ private:
   /// A stack of the reads that the writes being visited have yet to revisit.
   std::vector<EventId> Revisits;
   SiteCoverage Ran;
+  /// Reads with a lower stamp are never revisited.
+  uint32_t NumFixed = 0;
   uint32_t NumResumes = 0;
   bool LimitedSpurious = false;
   bool Stopped = false, TaskDone = false;

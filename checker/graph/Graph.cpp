@@ -76,11 +76,16 @@ void Graph::synchronise(Event &E) {
   case EventKind::Read:
     if (E.Source != NoEvent && acquires(E.Order)) E.HappensBefore.join((*this)[E.Source].Released);
     break;
+  case EventKind::Guess:
+    if (acquires(E.Order)) E.HappensBefore.join(E.Released);
+    break;
   case EventKind::Fence:
     if (releases(E.Order)) E.LastReleaseFence = EventId(&E - Pool.data());
     // An acquire fence makes an acquire of every read since the last such fence.
     for (EventId Id = E.Previous; Id != NoEvent && acquires(E.Order); Id = (*this)[Id].Previous) {
       const Event &Earlier = (*this)[Id];
+      if (Earlier.Kind == EventKind::Guess && !actionOf(Earlier).Inert)
+        E.HappensBefore.join(Earlier.Released);
       if (Earlier.Kind == EventKind::Fence && acquires(Earlier.Order)) break;
       if (Earlier.Kind == EventKind::Read && Earlier.Source != NoEvent && !actionOf(Earlier).Inert)
         E.HappensBefore.join((*this)[Earlier.Source].Released);
@@ -99,9 +104,11 @@ void Graph::synchronise(Event &E) {
   else
     E.Released = VectorClock();
   // Only a read-modify-write continues a release sequence (C++20).
-  if (E.Exclusive)
-    if (const EventId Head = (*this)[E.Previous].Source; Head != NoEvent)
-      E.Released.join((*this)[Head].Released);
+  if (!E.Exclusive) return;
+  if (const Event &Read = (*this)[E.Previous]; Read.Source != NoEvent)
+    E.Released.join((*this)[Read.Source].Released);
+  else if (Read.Kind == EventKind::Guess)
+    E.Released.join(Read.Released);
 }
 
 /// Enters an event in its thread and, at `Event::Slot`, in its location.
@@ -192,6 +199,39 @@ EventId Graph::addWrite(ThreadId T, LocationId L, Value Data, OrderRef Ref, unsi
   return finish(E);
 }
 
+EventId Graph::addGuess(ThreadId T, LocationId L, const GuessedWrite &Guess, OrderRef Ref,
+                        bool Exclusive) {
+  Event &E = append(T, EventKind::Guess, Ref);
+  E.Location = L;
+  E.Data = Guess.Data;
+  E.Writer = Guess.Writer;
+  E.Released = Guess.Released;
+  E.Exclusive = Exclusive;
+  ++NumGuesses;
+  return finish(E);
+}
+
+void Graph::fulfil(std::span<const std::pair<EventId, EventId>> GuessesAndWrites) {
+  for (const auto &[Guess, Write] : GuessesAndWrites) {
+    Event &E = (*this)[Guess];
+    E.Kind = EventKind::Read;
+    E.Source = Write;
+    std::vector<EventId> &Reads = Locations[indexOf(E.Location)].Reads;
+    Reads.push_back(Guess);
+    E.Slot = Reads.size();
+    --NumGuesses;
+  }
+  ReadsAhead = true;
+  for (bool Grew = true; std::exchange(Grew, false);)
+    forEachEvent([&](EventId Id, const Event &E) {
+      VectorClock Prefix = E.Prefix;
+      for (const EventId Before : {E.Previous, E.Source})
+        if (Before != NoEvent) Prefix.join((*this)[Before].Prefix);
+      Grew |= std::exchange((*this)[Id].Prefix, Prefix) != Prefix;
+    });
+  reorder(Assignment(Orders));
+}
+
 void Graph::pop() {
   unlink(EventId(PoolSize - 1));
   --PoolSize;
@@ -250,20 +290,20 @@ void Graph::reorder(const Assignment &NewOrders, std::span<const ExtraEdge> Extr
   forEachEvent([&](EventId Id, const Event &) {
     Event &E = (*this)[Id];
     E.Order = orderOf(E.Kind, E.Ref);
-    E.HappensBefore = VectorClock();
+    E.HappensBefore = E.Released = VectorClock();
     NumScFences += isScFence(E);
   });
-  // Extra edges may run against the order of ids; without them one pass is enough.
+  // One pass is enough unless some edge runs against the order of ids.
   for (bool Grew = true; Grew;) {
     Grew = false;
     forEachEvent([&](EventId Id, const Event &) {
       Event &E = (*this)[Id];
-      const VectorClock Before = E.HappensBefore;
+      const std::pair Before(E.HappensBefore, E.Released);
       if (E.Previous != NoEvent) E.HappensBefore.join((*this)[E.Previous].HappensBefore);
       for (const auto &[From, To] : Extra)
         if (To == Id) E.HappensBefore.join((*this)[From].HappensBefore);
       synchronise(E);
-      Grew |= !Extra.empty() && E.HappensBefore != Before;
+      Grew |= (ReadsAhead || !Extra.empty()) && std::pair(E.HappensBefore, E.Released) != Before;
     });
   }
 }
@@ -274,6 +314,11 @@ bool Graph::isCoherent() const {
     if (!E.isAccess()) return;
     const unsigned Own = E.Kind == EventKind::Write ? E.Slot : slotOf(E.Source);
     Coherent &= coherenceFloor(E.HappensBefore, E.Location) <= Own;
+    if (!ReadsAhead) return;
+    if (E.Kind == EventKind::Read && E.Source != NoEvent)
+      Coherent &= !E.isIn((*this)[E.Source].HappensBefore);
+    if (E.Kind == EventKind::Write && E.Exclusive)
+      Coherent &= slotOf((*this)[E.Previous].Source) + 1 == E.Slot;
   });
   return Coherent;
 }

@@ -13,7 +13,8 @@
 
 namespace unfence {
 
-/// A place in the graph's pool. Ascending ids respect program order and reads-from.
+/// A place in the graph's pool. Ascending ids respect program order and reads-from, unless
+/// `Graph::readsAhead`.
 enum class EventId : uint32_t {};
 constexpr uint32_t indexOf(EventId Id) { return static_cast<uint32_t>(Id); }
 /// As the source of a read, this is the location's initial value.
@@ -31,7 +32,9 @@ enum class EventKind : uint8_t {
   Choice,
   Call,
   Return,
-  Observe
+  Observe,
+  /// A read of a value that a thread has yet to write. It is no access until it has its source.
+  Guess
 };
 
 struct Event {
@@ -40,7 +43,8 @@ struct Event {
   /// The events before this one in program order and reads-from, and itself. Under symmetry it
   /// also holds the counterpart in the sibling thread.
   VectorClock Prefix;
-  /// Of a write: what an acquire that reads it synchronises with, by its release sequences.
+  /// Of a write: what an acquire that reads it synchronises with, by its release sequences. Of a
+  /// guess: the part of that for its write which is known already.
   VectorClock Released;
   /// What the thread does after this event. Unset after an exclusive read and an `End`.
   Action Next;
@@ -67,6 +71,8 @@ struct Event {
   /// Spurious failures in the thread, up to and including this event.
   uint16_t NumSpurious = 0;
   ThreadId Thread{};
+  /// Of a guess: the thread that has to make the write.
+  ThreadId Writer{};
   EventKind Kind = EventKind::Start;
   MemoryOrder Order = MemoryOrder::Relaxed;
   bool Exclusive = false;
@@ -78,7 +84,7 @@ struct Event {
   [[nodiscard]] bool isIn(const VectorClock &View) const { return View.contains(Thread, Index); }
   /// Whether the thread runs code after this event.
   [[nodiscard]] bool resumesThread() const {
-    return Kind != EventKind::End && !(Kind == EventKind::Read && Exclusive);
+    return Kind != EventKind::End && (!Exclusive || Kind == EventKind::Write);
   }
 };
 
@@ -99,6 +105,14 @@ struct Wait {
   uint32_t IterationStart = 0;
   ActionKind Blocked = ActionKind::Spin;
   ThreadId Thread{};
+};
+
+/// What a read is taken to see before there is such a write.
+struct GuessedWrite {
+  Value Data = 0;
+  ThreadId Writer{};
+  /// As `Event::Released`.
+  VectorClock Released;
 };
 
 /// `first` happens before `second`, because a client says so.
@@ -170,6 +184,10 @@ public:
   [[nodiscard]] unsigned rankOf(const Event &Access) const {
     return Access.Kind == EventKind::Write ? 2 * Access.Slot : 2 * slotOf(Access.Source) + 1;
   }
+  /// Whether a write has to stay next after the one before it, which it has read.
+  [[nodiscard]] bool followsItsSource(const Event &Write) const {
+    return Write.Exclusive && (NumGuesses == 0 || (*this)[Write.Previous].Kind == EventKind::Read);
+  }
   /// The latest slot that some event in the view wrote or read. By coherence, an access with this
   /// view reads no earlier slot and writes after it.
   [[nodiscard]] unsigned coherenceFloor(const VectorClock &View, LocationId L) const;
@@ -181,6 +199,16 @@ public:
   /// Places the write just after slot `After`. It is exclusive if it follows an exclusive read.
   EventId addWrite(ThreadId T, LocationId L, Value Data, OrderRef Ref, unsigned After);
   void pop();
+
+  /// A guess is never taken back.
+  EventId addGuess(ThreadId T, LocationId L, const GuessedWrite &Guess, OrderRef Ref,
+                   bool Exclusive);
+  [[nodiscard]] bool hasGuesses() const { return NumGuesses != 0; }
+  /// Makes each guess a read of the write that goes with it. The result may be inconsistent, and
+  /// can be judged but not explored any further.
+  void fulfil(std::span<const std::pair<EventId, EventId>> GuessesAndWrites);
+  /// Whether a read may have a source with a higher id, and `Event::Prefix` a cycle.
+  [[nodiscard]] bool readsAhead() const { return ReadsAhead; }
 
   void addWait(ThreadId T, ActionKind Blocked, uint32_t IterationStart);
   void popWait() { Waits.pop_back(); }
@@ -198,7 +226,8 @@ public:
   void truncate(const VectorClock &Keep);
   /// Recomputes orders and happens-before. The result may be inconsistent.
   void reorder(const Assignment &NewOrders, std::span<const ExtraEdge> Extra = {});
-  /// RC11's coherence axiom. Events added within `coherenceFloor` keep it by construction.
+  /// RC11's axioms of coherence and atomicity. Events added within `coherenceFloor` keep it by
+  /// construction.
   [[nodiscard]] bool isCoherent() const;
 
   /// The live seq_cst fences.
@@ -206,6 +235,8 @@ public:
 
   /// The threads that have lost or regained events since the last call, one bit each.
   [[nodiscard]] uint32_t takeChangedThreads() { return std::exchange(ChangedThreads, 0); }
+  /// For when the program has been run for another graph.
+  void markAllChanged() const { ChangedThreads = ~0U; }
 
 private:
   Event &append(ThreadId T, EventKind Kind, OrderRef Ref);
@@ -231,7 +262,9 @@ private:
   std::vector<std::pair<size_t, Wait>> CutWaits;
   unsigned NumThreads = 1;
   unsigned NumScFences = 0;
-  uint32_t ChangedThreads = 0;
+  unsigned NumGuesses = 0;
+  bool ReadsAhead = false;
+  mutable uint32_t ChangedThreads = 0;
   uint32_t Unstarted = 0, Running = 0;
 };
 

@@ -19,8 +19,8 @@ struct ModelRules {
   /// Whether the model allows a coherent graph. Null stands for RC11's axiom on seq_cst events,
   /// which is checked an event at a time and holds if there is no such event.
   bool (*Allows)(const Graph &) = nullptr;
-  /// Whether the load buffering that RC11 forbids is noted, and kept out of suggestions.
-  bool GuardsLoadBuffering = false;
+  /// Whether a read may see a write that follows it, which RC11 forbids.
+  bool AllowsLoadBuffering = false;
   /// Whether the model allows what a compiler may reorder, so that orders can be chosen under it.
   bool CoversCompilers = true;
 };

@@ -21,6 +21,16 @@ struct PlainAccess {
   uint64_t Size = 0;
 };
 
+/// The event that the access is, or else the one after which its thread made it.
+[[nodiscard]] inline EventId lastEventFor(const Graph &G, const PlainAccess &Access) {
+  // An atomic write is the event at its epoch; other accesses come just before that event.
+  const std::vector<EventId> &Own = G.events(Access.Thread);
+  if (Access.What == TraceStep::Kind::AtomicAccess && Access.Epoch < Own.size() &&
+      G[Own[Access.Epoch]].Kind == EventKind::Write)
+    return Own[Access.Epoch];
+  return Access.Epoch - 1 < Own.size() ? Own[Access.Epoch - 1] : NoEvent;
+}
+
 /// Why a thread cannot go on.
 struct Fault {
   enum class Kind : uint8_t {
@@ -45,6 +55,13 @@ struct Fault {
 
   [[nodiscard]] bool isAboutSize() const { return What == Kind::Limit || IsOverSize; }
 };
+
+/// Whether the fault, at which a thread of the graph has halted, is one under the graph's orders.
+[[nodiscard]] inline bool persists(const Fault &Why, const Graph &G) {
+  return !Why.IsRace || !Why.Access || !Why.Earlier ||
+         !G.last(Why.Access->Thread)
+              .HappensBefore.contains(Why.Earlier->Thread, Why.Earlier->Epoch);
+}
 
 class Program {
 public:

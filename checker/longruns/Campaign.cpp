@@ -4,6 +4,7 @@
 
 #include "checker/base/Grouped.h"
 #include "checker/longruns/Horizon.h"
+#include "checker/longruns/LongRaceCounterexample.h"
 #include "checker/longruns/Novelty.h"
 #include "checker/longruns/PausedCalls.h"
 #include "checker/longruns/RandomClient.h"
@@ -233,6 +234,7 @@ private:
       if (Run.fault() && Run.fault()->isAboutSize())
         return stopAtLimit(*Run.fault(), Plan.NumCalls);
       Failure = LongCounterexample::from(Run, Runner, Orders);
+      if (!Failure && !addsNoRace(Run)) return false;
       if (!Failure) Found = record(Run, Plan);
     }
     Runner.noteTraits(Result);
@@ -250,6 +252,23 @@ private:
     Result.Outcome = Round::Status::Refuted;
     Result.Failure = Failure;
     return false;
+  }
+
+  /// Notes the load-buffering races that the code has as written. Only a window can try them.
+  bool addsNoRace(const LongRun &Run) {
+    if (!rulesOf(Context.MemoryModel).AllowsLoadBuffering) return true;
+    const Timeline &Record = *Run.timeline();
+    for (const LongRace &Race : findRaces(Record, Orders, Context.Written)) {
+      Result.note(
+          {Record.Steps[Race.Read].Point, Record.Steps[Race.Write].Point, Hazard::Kind::Untried});
+      if (!Race.IsNew) continue;
+      Runner.noteTraits(Result);
+      if (Result.Outcome != Round::Status::Passed) return false;
+      Result.Outcome = Round::Status::Refuted;
+      Result.Failure = std::make_shared<LongRaceCounterexample>(Run, Runner, Race);
+      return false;
+    }
+    return true;
   }
 
   std::vector<Discovery> record(const LongRun &Run, const RunPlan &Plan) {

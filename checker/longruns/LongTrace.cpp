@@ -3,6 +3,7 @@
 
 #include "checker/longruns/Views.h"
 #include "checker/models/Models.h"
+#include "checker/verify/Trace.h"
 
 #include <algorithm>
 #include <map>
@@ -51,9 +52,7 @@ public:
       const LongCall &Made = H.Calls[Call];
       showAround(Made.Thread, Made.hasReturned() ? Made.ReturnIndex : lastIndexOf(Made.Thread));
     }
-    for (const uint32_t Number : std::set(Shown))
-      if (const Step &Read = Run.Steps[Number]; Read.reads() && Read.Source != NoStep)
-        show(Read.Source);
+    showSources();
     listCalls();
 
     const PlainAccess *Earlier =
@@ -74,7 +73,29 @@ public:
     return std::move(Result);
   }
 
+  ViolationTrace build(const LongRace &Race) {
+    for (const uint32_t Number : {Race.Read, Race.Write}) {
+      const ThreadId T = Run.Steps[Number].Thread;
+      const std::vector<uint32_t> &Own = StepsOf[indexOf(T)];
+      showAround(T, std::ranges::lower_bound(Own, Number) - Own.begin());
+    }
+    showSources();
+    listCalls();
+    for (const uint32_t Number : Shown) addStep(Number);
+    for (const uint32_t Number : {Race.Read, Race.Write})
+      Result.Trace[LineOf.at(Number)].Culprit = true;
+    Result.Kind = ViolationKind::Refinement;
+    Result.Message = NewRaceMessage;
+    return std::move(Result);
+  }
+
 private:
+  void showSources() {
+    for (const uint32_t Number : std::set(Shown))
+      if (const Step &Read = Run.Steps[Number]; Read.reads() && Read.Source != NoStep)
+        show(Read.Source);
+  }
+
   [[nodiscard]] uint32_t lastIndexOf(ThreadId T) const { return StepsOf[indexOf(T)].size() - 1; }
 
   [[nodiscard]] std::optional<uint32_t> callAt(uint32_t Number) const {
@@ -205,6 +226,11 @@ private:
 ViolationTrace traceOf(const Timeline &Run, const LongHistory &H, const LongFailure &Failure,
                        const CheckContext &Context, const Assignment &Orders) {
   return LongTraceBuilder(Run, H, Context, Orders).build(Failure);
+}
+
+ViolationTrace traceOf(const Timeline &Run, const LongHistory &H, const LongRace &Race,
+                       const CheckContext &Context, const Assignment &Orders) {
+  return LongTraceBuilder(Run, H, Context, Orders).build(Race);
 }
 
 } // namespace unfence

@@ -2,7 +2,7 @@
 #ifndef UNFENCE_CHECKER_LONGRUNS_LONGTRACE_H
 #define UNFENCE_CHECKER_LONGRUNS_LONGTRACE_H
 
-#include "checker/longruns/Timeline.h"
+#include "checker/longruns/LongRaces.h"
 #include "checker/verify/CheckContext.h"
 
 namespace unfence {
@@ -18,6 +18,10 @@ struct LongFailure {
 /// Shows the calls at fault, and the writes that they read. Leaves out the objects and the script.
 [[nodiscard]] ViolationTrace traceOf(const Timeline &Run, const LongHistory &H,
                                      const LongFailure &Failure, const CheckContext &Context,
+                                     const Assignment &Orders);
+
+[[nodiscard]] ViolationTrace traceOf(const Timeline &Run, const LongHistory &H,
+                                     const LongRace &Race, const CheckContext &Context,
                                      const Assignment &Orders);
 
 } // namespace unfence

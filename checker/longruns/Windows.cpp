@@ -52,7 +52,7 @@ public:
       for (unsigned Count = 1; Count <= NumCalls && Tried.Outcome == Round::Status::Passed; ++Count)
         exploreClients(From, Count, Budget, Tried);
     }
-    Budgets.Spent += Tried.Executions + Tried.Blocked;
+    Budgets.Spent += Tried.effort();
     Overruns += Tried.Outcome == Round::Status::OverBudget;
     if (Tried.Outcome == Round::Status::OverBudget) return false;
     if (const Counterexample *Failure = Tried.Failure.get();

@@ -9,40 +9,73 @@
 
 namespace unfence {
 
-/// A read and a write of one location, joined by program order and reads-from but by no path that
-/// keeps its order: reads-from, after an acquire, before a release, same location, across a fence.
-/// A read of its own thread's store keeps no order with it, since the value may be forwarded.
-struct HazardPair {
+/// Program order and reads-from lead from the read to a write of its location, and the read does
+/// not happen before that write (Moiseenko, Kokologiannakis and Vafeiadis, OOPSLA 2022).
+///
+/// The path must leave what the read happens before by way of another location. Coherence forbids
+/// a cycle whose edges that do not synchronise are all on one location, so any other has such a
+/// path. What an update's own write releases does not count: if the update saw the later write,
+/// that edge would run the other way.
+struct LoadBufferingRace {
   EventId Read, Write;
-  friend bool operator==(const HazardPair &, const HazardPair &) = default;
+  /// As written, the read happens before the write, or some step from a read to a later write of
+  /// one thread on the way keeps its order and now does not. An author may rely on a dependency for
+  /// the other steps.
+  bool IsNew = false;
+  friend bool operator==(const LoadBufferingRace &, const LoadBufferingRace &) = default;
 };
 
 /// Remembers its work on the events that the next graph shares with the last.
-class HazardFinder {
+class LoadBufferingFinder {
 public:
-  /// The hazards that the graph's shape has under these orders. Valid until the next call.
-  const std::vector<HazardPair> &find(const Graph &G, const Assignment &Orders);
+  /// `Written` must outlive this.
+  explicit LoadBufferingFinder(const Assignment &Written) : Written(Written) {}
+
+  /// The races under the graph's orders. Valid until the next call.
+  const std::vector<LoadBufferingRace> &find(const Graph &G);
 
 private:
-  /// 64 bits of each of an event's sets of reads. A read's bit is its place in `Reads`.
+  /// 64 bits of a set of reads. A read's bit is its place in `Reads`.
+  using Bits = uint64_t;
+  /// Happens-before, under one assignment.
+  struct Known {
+    /// The reads that happen before an event, and that an acquire fence would add.
+    Bits Before, Acquirable;
+    /// Those that happen before its thread's latest release fence, and that a write passes on.
+    Bits Fenced, Released;
+    void add(const Graph &G, const Event &E, MemoryOrder Order, const Known &Source, Bits Own);
+  };
+  /// For an event.
   struct Sets {
-    /// Those before it in program order and reads-from, and those that it is kept after.
-    uint64_t Follows, Kept;
-    /// What it or any earlier event of its thread is kept after, and what all later ones will be.
-    uint64_t ThreadSoFar, ThreadAcquired;
+    Known Now, AsWritten;
+    /// The reads that it follows, and those of them that it would race with at their location.
+    Bits Follows, Loose;
+    /// Those that it follows by way of a step that has lost its order: as far as its thread, and
+    /// for whoever reads it.
+    Bits Weakened, WeakenedOut;
+    /// What came into the thread through reads that are not ordered before its later writes, and
+    /// through those of them that are as written.
+    Bits Open, Opened;
   };
 
   void add(const Graph &G, EventId Id);
+  void compare(const Graph &G, const Event &E, const Sets &Source, Bits Itself, size_t Word,
+               Sets &Own);
+  void forgetFrom(size_t First);
   Sets *setsOf(EventId Id) { return &Table[indexOf(Id) * Words]; }
+  Bits &readsOf(LocationId L, size_t Word) { return ReadsAt[indexOf(L) * Words + Word]; }
 
+  const Assignment &Written;
   Assignment Orders;
+  bool IsAsWritten = false;
   /// Of the events in the graph's pool, as far as they have been seen.
   std::vector<uint64_t> Serials;
   std::vector<Sets> Table;
   size_t Words = 1;
-  std::vector<EventId> Reads;
+  std::vector<std::pair<EventId, LocationId>> Reads;
+  std::vector<Bits> ReadsAt;
   /// In the whole pool, and among the live events.
-  std::vector<HazardPair> All, Live;
+  std::vector<LoadBufferingRace> All, Live;
 };
 
 } // namespace unfence

@@ -7,7 +7,7 @@
 namespace unfence {
 
 constexpr std::pair<Model, ModelRules> ModelTable[] = {
-    {Model::Cxx, {.Name = "c++", .GuardsLoadBuffering = true}},
+    {Model::Cxx, {.Name = "c++", .AllowsLoadBuffering = true}},
     {Model::Rc11, Rc11Rules},
     {Model::Ra,
      {.Name = "ra",

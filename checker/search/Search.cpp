@@ -225,7 +225,7 @@ void Searcher::runRound(CheckState &Check) {
   Status.Expected = Check.expectedExecutions();
   if (Status.Expected) *Status.Expected += Status.Executions;
   Round Result = Check.Runner.verify(Candidate, NumCalls, Budget);
-  if (Budgeted) Check.Spent += Result.Executions + Result.Blocked;
+  if (Budgeted) Check.Spent += Result.effort();
   if (holdSpecSites(Result.Seen)) return;
 
   switch (Result.Outcome) {
@@ -399,6 +399,11 @@ CheckResult Searcher::resultOf(CheckState &Check) {
     Result.LongRuns = Check.Long->Passed.Evidence;
     std::ranges::move(Check.Campaigns.Limit.assumptions(), std::back_inserter(Result.Assumptions));
   }
+  if (const auto Count = std::ranges::count_if(
+          Total.Hazards, [](const Hazard &Race) { return Race.What != Hazard::Kind::Harmless; }))
+    Result.Assumptions.push_back("load buffering does no harm at the " +
+                                 (Count == 1 ? "read" : std::to_string(Count) + " reads") +
+                                 " noted for it");
   if (Result.Executions == 0) {
     Result.Reason = "no execution ever completes";
     return Result;
@@ -475,6 +480,11 @@ std::variant<SearchResult, UsageError> search(Harness &Code, Goal What,
   if (What != Goal::Check && !rulesOf(Options.MemoryModel).CoversCompilers)
     return UsageError{"orders can be chosen only under --model=c++ or rc11, because the compiler "
                       "reorders on every target"};
+  if (What == Goal::Relax && !Options.TrustsDependencies) {
+    Settings Trusting = Options;
+    Trusting.TrustsDependencies = true;
+    return search(Code, What, Sites, Trusting, Others);
+  }
   Searcher Run(What, Sites, Options);
   if (std::optional<UsageError> Problem = Run.prepare(Code, nullptr)) return *Problem;
   for (const OtherBuild &Build : Others)

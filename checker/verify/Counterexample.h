@@ -17,7 +17,7 @@ public:
   /// Whether the execution is still possible, and still wrong, under these orders. If so, no
   /// weaker orders are right either.
   [[nodiscard]] virtual bool refutes(const Assignment &Orders) = 0;
-  /// Whether the latest `refutes` held only because of the guard against load buffering.
+  /// Whether the latest `refutes` held only because of a new load-buffering race.
   [[nodiscard]] virtual bool isHazard() const { return false; }
   /// The execution as a report, under orders that it refutes.
   [[nodiscard]] virtual ViolationTrace describe(const Assignment &Orders) = 0;

@@ -3,6 +3,7 @@
 #include "checker/verify/GraphCounterexample.h"
 
 #include "checker/base/Invariant.h"
+#include "checker/explore/Speculation.h"
 #include "checker/refinement/AllowedResults.h"
 #include "checker/refinement/KeptSynchronisation.h"
 #include "checker/verify/Trace.h"
@@ -10,26 +11,16 @@
 namespace unfence {
 
 GraphCounterexample::GraphCounterexample(CheckContext Context, Client Calls, const Graph &G,
-                                         EventId Latest, const Fault &Why,
-                                         std::vector<MemoryObject> Objects)
-    : Counterexample(std::move(Context), Why), Calls(std::move(Calls)), G(G),
-      Objects(std::move(Objects)) {
+                                         EventId Latest, const Fault &Why)
+    : Counterexample(std::move(Context), Why), Calls(std::move(Calls)), G(G) {
   VectorClock Needed = G[Latest].Prefix;
-  if (Why.Earlier) {
-    // An atomic write is the event at its epoch; other accesses come just before that event.
-    const std::vector<EventId> &Own = G.events(Why.Earlier->Thread);
-    const size_t Epoch = Why.Earlier->Epoch;
-    const bool IsEvent = Why.Earlier->What == TraceStep::Kind::AtomicAccess && Epoch < Own.size() &&
-                         G[Own[Epoch]].Kind == EventKind::Write;
-    Needed.join(G[Own[IsEvent ? Epoch : Epoch - 1]].Prefix);
-  }
+  if (Why.Earlier) Needed.join(G[lastEventFor(G, *Why.Earlier)].Prefix);
   this->G.truncate(Needed);
 }
 
 GraphCounterexample::GraphCounterexample(CheckContext Context, Client Calls, const Graph &G,
-                                         Ending How, std::vector<MemoryObject> Objects)
-    : Counterexample(std::move(Context), std::nullopt), Calls(std::move(Calls)), G(G), How(How),
-      Objects(std::move(Objects)) {
+                                         Ending How)
+    : Counterexample(std::move(Context), std::nullopt), Calls(std::move(Calls)), G(G), How(How) {
   // A thread that was only cut short might have ended the hang.
   for (unsigned I = 0; I < G.numThreads(); ++I) {
     const auto T = ThreadId(I);
@@ -45,24 +36,28 @@ GraphCounterexample::GraphCounterexample(CheckContext Context, Client Calls, con
 }
 
 bool GraphCounterexample::refutes(const Assignment &Orders) {
+  if (!TrustsDependencies) return failsUnder(Orders);
+  const bool FailsAsWritten = failsUnder(Context.Written);
+  return failsUnder(Orders) && (!FailsAsWritten || (!BreaksDependency && needsOnlyReordering(G)));
+}
+
+bool GraphCounterexample::failsUnder(const Assignment &Orders) {
   G.reorder(Orders);
   if (!isConsistent(G)) return false;
   if (!Why) {
     Found = Judge(Context.Written, Context.Specification.get(), Calls)(G, How);
     return Found.has_value();
   }
-  if (!Why->IsRace || !Why->Access || !Why->Earlier) return true;
-  return !G.last(Why->Access->Thread)
-              .HappensBefore.contains(Why->Earlier->Thread, Why->Earlier->Epoch);
+  return persists(*Why, G);
 }
 
 ViolationTrace GraphCounterexample::describe(const Assignment &Orders) {
   require(refutes(Orders), "a counterexample does not refute the orders that it is shown under");
-  ViolationTrace Result = traceOf(G, Calls, Context.Ops, Why, Found ? Found->Pair : std::nullopt);
+  ViolationTrace Result = traceOf(G, Calls, Context.Ops, Why, Found ? Found->Race : std::nullopt);
   if (!Why || !Why->SpansExecutions)
-    Result.Replay = std::make_shared<ReplayScript>(
-        ReplayScript{Context.Name, Context.MemoryModel, Orders, Calls, movesOf(G), Strategy,
-                     Context.Window, nullptr, Context.opNames()});
+    Result.Replay = std::make_shared<ReplayScript>(ReplayScript{
+        Context.Name, Context.MemoryModel, Orders, Calls, movesOf(G), Strategy, Context.Window,
+        nullptr, Context.opNames(), G.readsAhead() ? firstGlobalOf(Objects) : 0});
   if (Context.Window) {
     Result.EarlierCalls = countCalls(Context.Window->Calls, Context.Ops);
     // What is initial to a window may be the write of an earlier call.
@@ -86,11 +81,11 @@ ViolationTrace GraphCounterexample::describe(const Assignment &Orders) {
                                                    : Context.Specification->complaint();
   } else {
     Result.Kind = ViolationKind::Refinement;
-    Result.Message = "load buffering could give an execution that was not explored";
+    Result.Message = NewRaceMessage;
   }
   if (Found)
     Found->Order.forEachEdge([&](unsigned A, unsigned B) { Result.CallOrder.emplace_back(A, B); });
-  if (!Why && Found && Found->What != Rejection::Kind::NewHazard && Context.Specification)
+  if (!Why && Found && Found->What != Rejection::Kind::NewRace && Context.Specification)
     Result.Allowed = allowedResultsOf(*Context.Specification, G, Calls, Context.Ops, Found->Order);
   if (Result.Allowed.AreAsWritten) Result.Message = LostSynchronisation;
 

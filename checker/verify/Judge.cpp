@@ -6,15 +6,21 @@
 namespace unfence {
 
 Judge::Judge(const Assignment &Written, Spec *Specification, const Client &Calls)
-    : Written(Written), Calls(Calls) {
+    : Calls(Calls), Finder(Written) {
   if (Specification) Refines.emplace(*Specification, Calls);
 }
 
 std::optional<Rejection> Judge::operator()(const Graph &G, Ending How) {
+  Races = {};
   if (How == Ending::Outdated) return std::nullopt;
   if (How != Ending::Assumed)
     if (std::optional<Rejection> Found = judgeCalls(G, How)) return Found;
-  return G.rules().GuardsLoadBuffering ? judgeHazards(G) : std::nullopt;
+  // A trial looks for further races before it closes its cycle.
+  if (!G.rules().AllowsLoadBuffering || G.readsAhead()) return std::nullopt;
+  Races = Finder.find(G);
+  const auto New = std::ranges::find_if(Races, &LoadBufferingRace::IsNew);
+  if (New == Races.end()) return std::nullopt;
+  return Rejection{Rejection::Kind::NewRace, {}, *New};
 }
 
 std::optional<Rejection> Judge::judgeCalls(const Graph &G, Ending How) {
@@ -32,43 +38,10 @@ std::optional<Rejection> Judge::judgeCalls(const Graph &G, Ending How) {
   }
   if (!Refines) return std::nullopt;
 
-  const bool Guarded =
-      G.rules().GuardsLoadBuffering && !(NotedClientHazard && G.orders() == Written);
-  const std::optional<Refinement::Breach> Loose = Refines->check(G, Guarded);
-  if (!Loose) return std::nullopt;
-  if (const auto Breach = Guarded ? Refines->check(G, false) : Loose)
-    return Rejection{
-        Breach->IsHang ? Rejection::Kind::Hang : Rejection::Kind::Refinement, Breach->Order, {}};
-  if (!hasClientHazardAsWritten(G)) return Rejection{Rejection::Kind::NewHazard, Loose->Order, {}};
-  NotedClientHazard = true;
-  note({}, {}, "a client that orders its calls could break the spec, were load buffering allowed");
-  return std::nullopt;
-}
-
-bool Judge::hasClientHazardAsWritten(const Graph &G) {
-  if (G.orders() == Written) return true;
-  Graph AsWritten = G;
-  AsWritten.reorder(Written);
-  return isConsistent(AsWritten) && Refines && Refines->check(AsWritten, true).has_value();
-}
-
-std::optional<Rejection> Judge::judgeHazards(const Graph &G) {
-  const std::vector<HazardPair> &Now = Finder.find(G, G.orders());
-  if (Now.empty()) return std::nullopt;
-  const std::vector<HazardPair> &Before = WrittenFinder.find(G, Written);
-  for (const HazardPair &Pair : Now) {
-    if (std::ranges::count(Before, Pair) == 0)
-      return Rejection{Rejection::Kind::NewHazard, {}, Pair};
-    note(G.actionOf(G[Pair.Read]).Point, G.actionOf(G[Pair.Write]).Point,
-         "this read could see a write that follows it (load buffering), which was not explored");
-  }
-  return std::nullopt;
-}
-
-void Judge::note(PointId Read, PointId Write, const char *Message) {
-  if (std::ranges::none_of(Hazards,
-                           [&](const Hazard &H) { return H.Read == Read && H.Write == Write; }))
-    Hazards.push_back({Read, Write, Message});
+  const std::optional<Refinement::Breach> Breach = Refines->check(G, G.rules().AllowsLoadBuffering);
+  if (!Breach) return std::nullopt;
+  return Rejection{
+      Breach->IsHang ? Rejection::Kind::Hang : Rejection::Kind::Refinement, Breach->Order, {}};
 }
 
 } // namespace unfence

@@ -7,7 +7,7 @@
 #include "checker/refinement/Refinement.h"
 
 #include <optional>
-#include <vector>
+#include <span>
 
 namespace unfence {
 
@@ -15,16 +15,16 @@ struct Rejection {
   enum class Kind : uint8_t {
     Hang,
     Refinement,
-    /// Load buffering that the same execution does not have under the orders as written.
-    NewHazard,
+    /// See `LoadBufferingRace::IsNew`.
+    NewRace,
   };
   Kind What = Kind::Hang;
   /// The client's edges, for a library.
   CallMatrix Order;
-  std::optional<HazardPair> Pair;
+  std::optional<LoadBufferingRace> Race;
 };
 
-/// What it accepts under some orders, it accepts under all stronger ones.
+/// What it accepts under some orders does not fail under stronger ones.
 class Judge {
 public:
   /// `Specification` is null for a closed program. The arguments must outlive this.
@@ -32,21 +32,16 @@ public:
 
   [[nodiscard]] std::optional<Rejection> operator()(const Graph &G, Ending How);
 
-  /// The hazards met so far that the orders as written have too.
-  [[nodiscard]] const std::vector<Hazard> &hazards() const { return Hazards; }
+  /// The load-buffering races of the graph that it accepted last. They are still to be tried.
+  [[nodiscard]] std::span<const LoadBufferingRace> races() const { return Races; }
 
 private:
   std::optional<Rejection> judgeCalls(const Graph &G, Ending How);
-  std::optional<Rejection> judgeHazards(const Graph &G);
-  bool hasClientHazardAsWritten(const Graph &G);
-  void note(PointId Read, PointId Write, const char *Message);
 
-  const Assignment &Written;
   const Client &Calls;
   std::optional<Refinement> Refines;
-  HazardFinder Finder, WrittenFinder;
-  std::vector<Hazard> Hazards;
-  bool NotedClientHazard = false;
+  LoadBufferingFinder Finder;
+  std::span<const LoadBufferingRace> Races;
 };
 
 } // namespace unfence

@@ -2,6 +2,7 @@
 #include "checker/verify/Parallel.h"
 
 #include "checker/base/Bytes.h"
+#include "checker/verify/RaceTrials.h"
 
 #include <algorithm>
 
@@ -10,11 +11,12 @@ namespace {
 
 class PassWatcher final : public Observer {
 public:
-  PassWatcher(Judge &Judging, TaskQueue &Queue) : Judging(Judging), Queue(Queue) {}
+  PassWatcher(Program &Code, const Settings &Options, Judge &Judging, TaskQueue &Queue)
+      : Judging(Judging), Queue(Queue), Trials(Code, Options, *this, Total) {}
 
   bool finished(const Graph &G, Ending How) override {
-    Total.count(How);
-    return !Judging(G, How);
+    if (!G.readsAhead()) Total.count(How);
+    return !Judging(G, How) && (Judging.races().empty() || Trials.run(G, Judging.races()));
   }
   bool faulted(const Graph &, EventId, const Fault &) override { return false; }
   bool poll() override {
@@ -28,19 +30,21 @@ public:
 private:
   Judge &Judging;
   TaskQueue &Queue;
+  RaceTrials Trials;
   uint64_t Reported = 0;
 };
 
 void packTally(std::string &Bytes, const Tally &Total) {
   pack(Bytes, Total.Executions);
   pack(Bytes, Total.Blocked);
+  pack(Bytes, Total.Speculative);
   for (const auto Part : Coverage::parts()) pack(Bytes, (Total.Ran.*Part).All);
   pack(Bytes, Total.LimitedSpurious);
   pack(Bytes, Total.Hazards.size());
   for (const Hazard &H : Total.Hazards) {
     pack(Bytes, H.Read);
     pack(Bytes, H.Write);
-    pack(Bytes, H.Message);
+    pack(Bytes, H.What);
   }
 }
 
@@ -48,12 +52,12 @@ Tally unpackTally(std::string_view &Bytes) {
   Tally Total;
   Total.Executions = unpack<uint64_t>(Bytes);
   Total.Blocked = unpack<uint64_t>(Bytes);
+  Total.Speculative = unpack<uint64_t>(Bytes);
   for (const auto Part : Coverage::parts())
     (Total.Ran.*Part).All = unpack<std::vector<bool>>(Bytes);
   Total.LimitedSpurious = unpack<bool>(Bytes);
   for (auto Count = unpack<size_t>(Bytes); Count > 0; --Count)
-    Total.Hazards.push_back(
-        {unpack<PointId>(Bytes), unpack<PointId>(Bytes), unpack<std::string>(Bytes)});
+    Total.note({unpack<PointId>(Bytes), unpack<PointId>(Bytes), unpack<Hazard::Kind>(Bytes)});
   return Total;
 }
 
@@ -65,14 +69,14 @@ std::optional<Tally> exploreInParallel(Sharing &Copies, Program &Code, Judge &Ju
                                        const std::function<bool(uint64_t)> &Poll) {
   Copies.beginSharing();
   const auto Work = [&](TaskQueue &Queue) -> std::optional<std::string> {
-    PassWatcher Watcher(Judging, Queue);
+    PassWatcher Watcher(Code, Options, Judging, Queue);
     std::vector<Symmetry::Mark> Marks;
     while (std::optional<Task> Part = Queue.take()) {
       Copies.rewind();
       WorkSplit Route(std::move(*Part), Queue);
       Explorer Search(Code, Watcher, Orders, Options.Limit, UseSymmetry, Options.MemoryModel);
       if (Search.run(&Route) != Explorer::Outcome::Exhausted) return std::nullopt;
-      Watcher.Total.add(Search, Judging);
+      Watcher.Total.add(Search);
       Marks.insert(Marks.end(), Search.symmetry().marks().begin(), Search.symmetry().marks().end());
     }
     std::string Bytes;

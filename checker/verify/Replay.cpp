@@ -11,7 +11,9 @@ namespace {
 class Replayer {
 public:
   Replayer(Harness &Code, const ReplayScript &Saved)
-      : G(Saved.Orders, rulesOf(Saved.MemoryModel)), Code(Code), Moves(Saved.Moves) {
+      : G(Saved.Orders, rulesOf(Saved.MemoryModel)), Code(Code), Moves(Saved.Moves),
+        OldGlobal(Saved.FirstGlobal),
+        NewGlobal(OldGlobal == 0 ? 0 : firstGlobalOf(Code.objects(G))) {
     Renamed[0] = ThreadId(0);
   }
 
@@ -21,7 +23,7 @@ public:
         indexOf(M.Thread) < MaxThreads ? Renamed[indexOf(M.Thread)] : std::nullopt;
     if (!T || G.hasEnded(*T) || G.events(*T).size() >= MaxEventsPerThread) return false;
     const bool InUpdate =
-        !Added.empty() && G[Added.back()].Kind == EventKind::Read && G[Added.back()].Exclusive;
+        !Added.empty() && G[Added.back()].Kind != EventKind::Write && G[Added.back()].Exclusive;
     if (InUpdate && (G[Added.back()].Thread != *T || M.Kind != EventKind::Write)) return false;
     const EventId Id = G.events(*T).empty() ? addStart(*T, M) : addEvent(*T, M);
     if (Id != NoEvent) Added.push_back(Id);
@@ -50,6 +52,22 @@ public:
     const Action Next = Code.resume(G, Added.back());
     G[Added.back()].Next = Next;
     return Next.Kind != ActionKind::Halt;
+  }
+
+  /// Once all moves are played. Returns false if a guess was wrong.
+  bool fulfilGuesses() {
+    std::vector<std::pair<EventId, EventId>> Pairs;
+    for (size_t I = 0; I < Moves.size(); ++I) {
+      const Event &Guess = G[Added[I]];
+      if (Guess.Kind != EventKind::Guess) continue;
+      const EventId Write = Added[Moves[I].Source.value_or(I)];
+      if (G[Write].Kind != EventKind::Write || G[Write].Location != Guess.Location ||
+          G[Write].Data != Guess.Data)
+        return false;
+      Pairs.emplace_back(Added[I], Write);
+    }
+    G.fulfil(Pairs);
+    return true;
   }
 
   [[nodiscard]] bool isOver() const {
@@ -121,21 +139,38 @@ private:
 
   EventId addRead(ThreadId T, const Move &M, const Action &Next) {
     G.declare(Next);
-    if (M.Source && *M.Source >= Added.size()) return NoEvent;
-    const EventId Source = M.Source ? Added[*M.Source] : NoEvent;
+    if (M.Source && *M.Source >= Moves.size()) return NoEvent;
+    const bool IsGuess = M.Source && *M.Source >= Added.size();
+    const EventId Source = M.Source && !IsGuess ? Added[*M.Source] : NoEvent;
     if (Source != NoEvent &&
         (G[Source].Kind != EventKind::Write || G[Source].Location != Next.Location))
       return NoEvent;
-    const Value Old = G.valueAt(Next.Location, G.slotOf(Source));
+    const Value Old = IsGuess ? relocated(M.Guess) : G.valueAt(Next.Location, G.slotOf(Source));
     const bool Updates = Next.Kind != ActionKind::Load && !fails(Next, Old, M.Spurious);
     // An update that changes nothing may come without its write.
     if ((M.Spurious && !Next.Weak) ||
         (M.Exclusive ? !Updates : Updates && updatedValue(Next, Old) != Old))
       return NoEvent;
-    const EventId Id =
-        G.addRead(T, Next.Location, Source, orderOf(Next, Old, M.Spurious), M.Exclusive);
+    GuessedWrite Guess{Old, {}, {}};
+    for (const unsigned Earlier : M.Released) {
+      if (Earlier >= Added.size()) return NoEvent;
+      Guess.Released.join(G[Added[Earlier]].HappensBefore);
+    }
+    const OrderRef Order = orderOf(Next, Old, M.Spurious);
+    const EventId Id = IsGuess ? G.addGuess(T, Next.Location, Guess, Order, M.Exclusive)
+                               : G.addRead(T, Next.Location, Source, Order, M.Exclusive);
     G[Id].Spurious = M.Spurious;
     return Id;
+  }
+
+  /// Moves each half that points into the program, perhaps with a tag, to where that is now.
+  [[nodiscard]] Value relocated(Value Recorded) const {
+    constexpr uint64_t AddressBits = (uint64_t(1) << 48) - 1, Reach = uint64_t(1) << 30;
+    const auto Half = [&](uint64_t Word) {
+      const bool IsInside = OldGlobal != 0 && (Word & AddressBits) - OldGlobal + Reach < 2 * Reach;
+      return IsInside ? Word - OldGlobal + NewGlobal : Word;
+    };
+    return Value(Half(Recorded >> 64)) << 64 | Half(static_cast<uint64_t>(Recorded));
   }
 
   EventId addWrite(ThreadId T, const Move &M, const Action &Next) {
@@ -145,8 +180,8 @@ private:
     const unsigned After = std::ranges::count_if(
         Writes, [&](EventId Other) { return Moves[indexOf(Other)].Number < M.Number; });
     const Event &Last = G.last(T);
-    if ((After < Writes.size() && G[Writes[After]].Exclusive) ||
-        (!Last.resumesThread() && G.slotOf(Last.Source) != After))
+    if ((After < Writes.size() && G.followsItsSource(G[Writes[After]])) ||
+        (Last.Kind == EventKind::Read && Last.Exclusive && G.slotOf(Last.Source) != After))
       return NoEvent;
     return G.addWrite(T, Next.Location,
                       Last.resumesThread() ? Next.Operand : updatedValue(Next, Last.Data),
@@ -155,6 +190,7 @@ private:
 
   Harness &Code;
   const std::vector<Move> &Moves;
+  uint64_t OldGlobal, NewGlobal;
   /// Threads are numbered as they first appear, which may have been in another execution.
   std::array<std::optional<ThreadId>, MaxThreads> Renamed;
   uint32_t Waited = 0;
@@ -162,16 +198,30 @@ private:
 
 } // namespace
 
+uint64_t firstGlobalOf(const std::vector<MemoryObject> &Objects) {
+  const auto First = std::ranges::find(Objects, MemoryObject::Kind::Global, &MemoryObject::Where);
+  return First == Objects.end() ? 0 : First->Address;
+}
+
 std::vector<Move> movesOf(const Graph &G) {
-  std::vector<Move> Moves;
   std::vector<unsigned> NumberOf(G.poolSize());
+  unsigned NumMoves = 0;
+  G.forEachEvent([&](EventId Id, const Event &) { NumberOf[indexOf(Id)] = NumMoves++; });
+  std::vector<Move> Moves;
   G.forEachEvent([&](EventId Id, const Event &E) {
-    NumberOf[indexOf(Id)] = Moves.size();
     Move &M = Moves.emplace_back(Move{E.Thread, E.Kind, {}, 0, E.Exclusive, E.Spurious});
-    if (E.Kind == EventKind::Read && E.Source != NoEvent) M.Source = NumberOf[indexOf(E.Source)];
     if (E.Kind == EventKind::Write) M.Number = E.Slot;
     if (E.Kind == EventKind::Choice) M.Number = static_cast<uint32_t>(E.Data);
     if (E.Kind == EventKind::Spawn) M.Number = G.actionOf(E).Argument;
+    if (E.Kind != EventKind::Read || E.Source == NoEvent) return;
+    M.Source = NumberOf[indexOf(E.Source)];
+    if (E.Source < Id) return;
+    M.Guess = E.Data;
+    for (unsigned T = 0; T < G.numThreads(); ++T) {
+      const auto Known = std::span(G.events(ThreadId(T))).first(G[E.Source].Released[ThreadId(T)]);
+      if (const auto End = std::ranges::lower_bound(Known, Id); End != Known.begin())
+        M.Released.push_back(NumberOf[indexOf(End[-1])]);
+    }
   });
   return Moves;
 }
@@ -180,18 +230,32 @@ std::variant<GraphCounterexample, std::string> replay(Harness &Code, const Check
                                                       const ReplayScript &Saved) {
   Replayer Player(Code, Saved);
   Graph &G = Player.G;
-  for (size_t I = 0; I < Saved.Moves.size() || Player.finishWait(); ++I) {
+  // A fault that follows a guess counts only once the guess has come true.
+  std::vector<std::pair<EventId, Fault>> Faults;
+  const auto Named = [&](GraphCounterexample Failure) {
+    Failure.setObjects(Code.objects(G));
+    return Failure;
+  };
+  for (size_t I = 0; I < Saved.Moves.size() || (Faults.empty() && Player.finishWait()); ++I) {
     if (I < Saved.Moves.size() && !Player.play(Saved.Moves[I]))
       return "the program no longer does what step " + std::to_string(I + 1) + " recorded";
     if (G[Player.Added.back()].isAccess() && !isConsistent(G))
       return "these orders do not allow the execution: it ends at step " + std::to_string(I + 1);
     if (Player.resume()) continue;
-    const Fault Why = Code.fault();
-    return GraphCounterexample(Context, Saved.Calls, G, Player.Added.back(), Why, Code.objects(G));
+    if (!G.hasGuesses() || Code.fault().What == Fault::Kind::Restart)
+      return Named({Context, Saved.Calls, G, Player.Added.back(), Code.fault()});
+    Faults.emplace_back(Player.Added.back(), Code.fault());
   }
+  if (G.hasGuesses()) {
+    if (!Player.fulfilGuesses()) return "the program no longer makes a write that a read saw early";
+    if (!G.rules().AllowsLoadBuffering || !isConsistent(G))
+      return "these orders do not allow the execution: a read sees a write that follows it";
+  }
+  for (const auto &[Latest, Why] : Faults)
+    if (persists(Why, G)) return Named({Context, Saved.Calls, G, Latest, Why});
   if (Player.isOver()) {
-    GraphCounterexample Ended(Context, Saved.Calls, G, endingOf(G), Code.objects(G));
-    if (Ended.refutes(Saved.Orders)) return Ended;
+    GraphCounterexample Ended(Context, Saved.Calls, G, endingOf(G));
+    if (Ended.refutes(Saved.Orders)) return Named(std::move(Ended));
   }
   return "the execution no longer fails";
 }

@@ -2,6 +2,7 @@
 #ifndef UNFENCE_CHECKER_VERIFY_REPLAYSCRIPT_H
 #define UNFENCE_CHECKER_VERIFY_REPLAYSCRIPT_H
 
+#include "checker/base/ViolationTrace.h"
 #include "checker/graph/Graph.h"
 #include "checker/refinement/LongHistory.h"
 
@@ -11,7 +12,8 @@
 
 namespace unfence {
 
-/// An event. Moves are in an order that respects program order and reads-from.
+/// An event. Moves are in an order that respects program order, and reads-from unless there is
+/// load buffering.
 struct Move {
   ThreadId Thread{};
   EventKind Kind = EventKind::Start;
@@ -22,6 +24,9 @@ struct Move {
   uint32_t Number = 0;
   /// Of a read: a write follows at once; a weak compare-exchange fails without cause.
   bool Exclusive = false, Spurious = false;
+  /// Of a read of a later move: the value, and the earlier moves that an acquire of it follows.
+  Value Guess = 0;
+  std::vector<unsigned> Released{};
 };
 
 /// The calls that lead to a window. They are made in this order, one at a time unless one waits.
@@ -60,7 +65,18 @@ struct ReplayScript {
   std::shared_ptr<const Schedule> LongRun;
   /// With either of those: the name of each op that their calls number.
   std::vector<std::string> OpNames;
+  /// With a guess, which may point into the program: `firstGlobalOf` when it was recorded.
+  uint64_t FirstGlobal = 0;
+
+  [[nodiscard]] bool readsAhead() const {
+    for (size_t I = 0; I < Moves.size(); ++I)
+      if (Moves[I].Source > I) return true;
+    return false;
+  }
 };
+
+/// The address of the program's first variable, which differs between processes. 0 if it has none.
+[[nodiscard]] uint64_t firstGlobalOf(const std::vector<MemoryObject> &Objects);
 
 [[nodiscard]] std::vector<Move> movesOf(const Graph &G);
 

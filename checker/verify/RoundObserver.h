@@ -2,6 +2,8 @@
 #ifndef UNFENCE_CHECKER_VERIFY_ROUNDOBSERVER_H
 #define UNFENCE_CHECKER_VERIFY_ROUNDOBSERVER_H
 
+#include "checker/verify/GraphCounterexample.h"
+#include "checker/verify/RaceTrials.h"
 #include "checker/verify/Round.h"
 
 #include <functional>
@@ -10,7 +12,7 @@ namespace unfence {
 
 class RoundObserver final : public Observer {
 public:
-  /// In complete and blocked executions.
+  /// In complete and blocked executions. The budget counts those of trials too.
   struct Allowed {
     /// For the whole round, which is over budget beyond it.
     uint64_t Budget = UINT64_MAX;
@@ -19,14 +21,15 @@ public:
   };
 
   /// `Poll` returns whether the round still says `Passed`. The references must outlive this.
-  RoundObserver(Harness &Code, const CheckContext &Context, const Client &Calls, Judge &Judging,
-                Allowed Most, Progress &Status, std::function<bool()> Poll, Round &Result)
-      : Code(Code), Context(Context), Calls(Calls), Judging(Judging), Most(Most), Status(Status),
-        Poll(std::move(Poll)), Result(Result) {}
+  RoundObserver(Harness &Code, const Settings &Options, const CheckContext &Context,
+                const Client &Calls, Judge &Judging, Allowed Most, Progress &Status,
+                std::function<bool()> Poll, Round &Result)
+      : Code(Code), Options(Options), Context(Context), Calls(Calls), Judging(Judging), Most(Most),
+        Status(Status), Poll(std::move(Poll)), Result(Result), Trials(Code, Options, *this, Own) {}
 
   bool finished(const Graph &G, Ending How) override;
   bool faulted(const Graph &G, EventId Latest, const Fault &Why) override;
-  bool poll() override { return Poll(); }
+  bool poll() override { return isWithinBudget() && Poll(); }
 
   /// Not yet added to the round.
   [[nodiscard]] const Tally &counts() const { return Own; }
@@ -35,9 +38,12 @@ public:
 private:
   void reject(const Graph &G, Ending How);
   void compareOutcome(const Graph &G);
-  [[nodiscard]] bool isOverBudget() const;
+  void record(const Graph &G, GraphCounterexample Failure);
+  /// Returns whether the round still says `Passed`.
+  bool isWithinBudget();
 
   Harness &Code;
+  const Settings &Options;
   const CheckContext &Context;
   const Client &Calls;
   Judge &Judging;
@@ -46,6 +52,7 @@ private:
   std::function<bool()> Poll;
   Round &Result;
   Tally Own;
+  RaceTrials Trials;
 };
 
 } // namespace unfence

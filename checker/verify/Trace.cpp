@@ -30,9 +30,7 @@ public:
     TraceStep &Step = add(*What, E.Thread, E.Index, Done);
     Step.Order = E.Order;
     if (E.Ref.isSite()) Step.Site = E.Ref.site();
-    if (acquires(E.Order)) Step.Acquired = releasesAcquiredBy(E);
     if (E.Kind == EventKind::Write) Step.Written = E.Data;
-    if (E.Kind == EventKind::Read) setSource(Step, E.Data, E.Source);
   }
 
   void addAccess(const PlainAccess &Access) {
@@ -73,9 +71,14 @@ public:
   }
 
   ViolationTrace finish(const std::vector<OpInfo> &Ops) {
-    for (const auto &[Id, Step] : StepOf)
-      if (const Event &E = G[Id]; E.Kind == EventKind::Write && E.Slot > 1)
+    for (const auto &[Id, Step] : StepOf) {
+      const Event &E = G[Id];
+      if (E.Kind == EventKind::Read) setSource(Steps[Step], E.Data, E.Source);
+      if (E.Kind != EventKind::Write && acquires(E.Order))
+        Steps[Step].Acquired = releasesAcquiredBy(E);
+      if (E.Kind == EventKind::Write && E.Slot > 1)
         Steps[Step].Overwrites = StepOf.at(G.writeAt(E.Location, E.Slot - 1));
+    }
     ViolationTrace Result;
     Result.Trace = std::move(Steps);
     for (unsigned I = 0; I < Calls.size(); ++I) {
@@ -167,7 +170,8 @@ private:
 } // namespace
 
 ViolationTrace traceOf(const Graph &G, const Client &Calls, const std::vector<OpInfo> &Ops,
-                       const std::optional<Fault> &Why, const std::optional<HazardPair> &Pair) {
+                       const std::optional<Fault> &Why,
+                       const std::optional<LoadBufferingRace> &Race) {
   TraceBuilder Builder(G, Calls);
   const PlainAccess *Earlier = Why && Why->Earlier ? &*Why->Earlier : nullptr;
   G.forEachEvent([&](EventId Id, const Event &E) {
@@ -176,11 +180,11 @@ ViolationTrace traceOf(const Graph &G, const Client &Calls, const std::vector<Op
       Builder.addAccess(*Earlier);
   });
   if (Why && Why->Access) Builder.addAccess(*Why->Access);
-  if (Pair) {
-    Builder.blame(Pair->Read);
-    Builder.blame(Pair->Write);
+  if (Race) {
+    Builder.blame(Race->Read);
+    Builder.blame(Race->Write);
   }
-  for (unsigned T = 0; T < G.numThreads() && !Why && !Pair; ++T)
+  for (unsigned T = 0; T < G.numThreads() && !Why && !Race; ++T)
     if (!G.events(ThreadId(T)).empty() && !G.hasEnded(ThreadId(T))) Builder.addWait(ThreadId(T));
   return Builder.finish(Ops);
 }

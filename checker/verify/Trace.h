@@ -9,12 +9,15 @@
 
 namespace unfence {
 
+constexpr const char *NewRaceMessage =
+    "load buffering could give an execution that the code as written does not have";
+
 /// Fills `ViolationTrace::Trace` and `ViolationTrace::Calls`. Without a fault, the graph has come
-/// to its end, and the culprits are the hazard, or else what its unfinished threads wait for.
+/// to its end, and the culprits are the race, or else what its unfinished threads wait for.
 [[nodiscard]] ViolationTrace traceOf(const Graph &G, const Client &Calls,
                                      const std::vector<OpInfo> &Ops,
                                      const std::optional<Fault> &Why,
-                                     const std::optional<HazardPair> &Pair);
+                                     const std::optional<LoadBufferingRace> &Race);
 
 /// Adds to the result those of the objects that its steps name.
 void keepMentioned(const std::vector<MemoryObject> &Objects, ViolationTrace &Result);

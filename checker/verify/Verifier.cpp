@@ -177,8 +177,8 @@ Verifier::Attempt Verifier::exploreAlone(const CheckContext &From, const Assignm
   using enum Round::Status;
   Result.Seen = {};
   RoundObserver Watcher(
-      Code, From, Calls, Judging, {Budget, MostAlone}, Status, [&] { return poll(Result); },
-      Result);
+      Code, Options, From, Calls, Judging, {Budget, MostAlone}, Status,
+      [&] { return poll(Result); }, Result);
   // The threads of a window have each had other calls.
   const bool Symmetric = usesSymmetry() && !From.Window;
   Code.select(Check, Calls, Symmetric);
@@ -189,7 +189,7 @@ Verifier::Attempt Verifier::exploreAlone(const CheckContext &From, const Assignm
   if (Result.Outcome == Passed && End != Explorer::Outcome::Exhausted)
     return Watcher.gaveUp() ? Attempt::TooLong : Attempt::Again;
   Result.add(Watcher.counts());
-  Result.add(Search, Judging);
+  Result.add(Search);
   return Attempt::Done;
 }
 

@@ -84,8 +84,8 @@ public:
   uint32_t numberLabel(const char *Label);
   void assume(const char *Assumption);
   void takeEdge(uint32_t Edge, uint64_t Distance) {
-    // A spec's own code shows nothing about the library.
-    if (!Aside) Edges.take(Edge, Distance, isAlone());
+    // A spec's own code shows nothing about the library, and a guess may never come true.
+    if (!Aside && (Run.Long || !Run.G->hasGuesses())) Edges.take(Edge, Distance, isAlone());
   }
   void noteFrame(uintptr_t Address, uint64_t Size, PointId Origin) {
     if (Frames) Frames->push_back({MemoryObject::Kind::Stack, Address, Size, "", Origin, Run.Id});

@@ -33,11 +33,34 @@ std::set<std::string> violationsOf(const Litmus &P, const Behaviour &Found) {
   return Kinds;
 }
 
-bool hasNewHazard(const Behaviour &Found, const Assignment &Orders, const Assignment &Written) {
+bool hasLoadBufferingRace(const Behaviour &Found, const Assignment &Orders) {
   return std::ranges::any_of(Found.Graphs, [&](const Execution &X) {
-    return !(Axioms(X, Orders).loadBufferingHazards() - Axioms(X, Written).loadBufferingHazards())
-                .isEmpty();
+    return !Axioms(X, Orders).loadBufferingRaces().isEmpty();
   });
+}
+
+bool addsLoadBufferingRace(const Behaviour &Found, const Assignment &Orders,
+                           const Assignment &Written) {
+  return std::ranges::any_of(Found.Graphs, [&](const Execution &X) {
+    return !Axioms(X, Orders).racesAddedTo(Axioms(X, Written)).isEmpty();
+  });
+}
+
+void price(std::vector<Site> &Sites, Random &Dice) {
+  for (Site &S : Sites) {
+    const uint32_t Acquire = Dice.below(4), Release = Dice.below(4);
+    const uint32_t Both = std::max(Acquire, Release) + Dice.below(3);
+    S.Cost = {0, Acquire, Release, Both, Both + Dice.below(6)};
+  }
+}
+
+std::pair<unsigned, unsigned> costOf(const std::vector<Site> &Sites, const Assignment &Orders) {
+  std::pair<unsigned, unsigned> Cost;
+  for (unsigned I = 0; I < Sites.size(); ++I) {
+    Cost.first += Sites[I].Cost[indexOf(Orders[I])];
+    Cost.second += std::popcount(bitsOf(Orders[I]));
+  }
+  return Cost;
 }
 
 bool isCandidate(const std::vector<Site> &Sites, const Assignment &Orders) {

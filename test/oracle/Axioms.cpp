@@ -89,16 +89,31 @@ bool Axioms::seqCst() const {
   return (Base | OfFences).isAcyclic();
 }
 
-Relation Axioms::loadBufferingHazards() const {
+Relation Axioms::afterReads() const { return Rmw | (Sb - Rmw) * Hb.orSame(); }
+
+Relation Axioms::loadBufferingRaces() const {
+  const Relation Steps = Sb | Rf | Threading, After = afterReads();
+  Relation Races = Sb - Sb;
+  for (Set Left = Reads & ~Plain; Left != 0; Left &= Left - 1) {
+    const Set Read = Left & -Left, Outside = ~After.between(Read, Everything).range() & ~Read;
+    const Relation Exits = (After * Rf).between(Read, Outside) - SameLocation;
+    Races = Races | Exits * Steps.between(Outside, Outside).closure();
+  }
+  return (Races & SameLocation).between(Everything, Writes & ~Plain);
+}
+
+Relation Axioms::orderedSteps() const {
   const Set Barriers = Fences & (Acquire | Release);
-  // A processor may forward a store to its own thread before the others can see it.
-  const Set Forwarded = (Rf & Sb).between(~Rmw.range(), Everything).range();
-  const Relation Kept = (Rf | (Sb & SameLocation)).between(Everything, ~Forwarded) | Threading |
-                        Sb.between((Reads & Acquire) | Barriers, Everything) |
-                        Sb.between(Everything, (Writes & Release) | Barriers) | Sb * Threading |
-                        Threading * Sb | Sb * Threading * Sb;
-  return (((Sb | Rf | Threading).closure() & SameLocation) - Kept.closure())
+  return (Sb.between(Acquire, Everything) | Sb.between(Everything, Release) |
+          Sb.between(Everything, Barriers) * Sb | Rmw)
       .between(Reads & ~Plain, Writes & ~Plain);
+}
+
+Relation Axioms::racesAddedTo(const Axioms &Written) const {
+  const Relation Path = (Sb | Rf | Threading).closure().orSame(), External = Rf - Sb;
+  const Relation Weakened = (Path * External).orSame() * (Written.orderedSteps() - orderedSteps()) *
+                            (External * Path).orSame();
+  return loadBufferingRaces() & (Written.afterReads() | Weakened);
 }
 
 bool Axioms::hasRace() const {

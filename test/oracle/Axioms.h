@@ -53,9 +53,16 @@ public:
   /// Two accesses conflict, one is plain, and neither happens before the other.
   [[nodiscard]] bool hasRace() const;
 
-  /// From a read to a write of its location that follows it in program order and reads-from, but
-  /// along no path that keeps its order.
-  [[nodiscard]] Relation loadBufferingHazards() const;
+  /// Happens-before from reads, less what an update's own write releases.
+  [[nodiscard]] Relation afterReads() const;
+  /// From a read to a write of its location. A path leaves what the read happens before through
+  /// reads-from on another location, and gets to the write without coming back.
+  [[nodiscard]] Relation loadBufferingRaces() const;
+  /// Those of them that other orders lack, or where those keep a step on the way in order that
+  /// these do not.
+  [[nodiscard]] Relation racesAddedTo(const Axioms &Written) const;
+  /// From a read to a later write of its thread that cannot overtake it.
+  [[nodiscard]] Relation orderedSteps() const;
 
   Set Reads = 0, Writes = 0, Fences = 0, Plain = 0, Acquire = 0, Release = 0, Sc = 0;
   Relation Sb, Rf, Mo, Rb, Rmw, SameLocation, Threading, Eco, Hb;

@@ -2,15 +2,18 @@ add_library(UnfenceOracle STATIC
   Assignments.cpp
   Axioms.cpp
   Campaign.cpp
+  Constants.cpp
   Enumerator.cpp
   Generator.cpp
+  Goals.cpp
   Litmus.cpp
   PrintC.cpp
   LitmusProgram.cpp)
 target_link_libraries(UnfenceOracle PUBLIC UnfenceChecker GTest::gtest)
 
 unfence_add_unit_test(OracleTest
-  SOURCES AxiomsTest.cpp EndingTest.cpp ExplorerTest.cpp ModelsTest.cpp RefinementTest.cpp SearchTest.cpp
+  SOURCES AxiomsTest.cpp EndingTest.cpp ExplorerTest.cpp LibrarySearchTest.cpp
+    LoadBufferingTest.cpp ModelsTest.cpp RefinementTest.cpp SearchTest.cpp
   LINK UnfenceOracle)
 
 if(TARGET unfence)

@@ -98,7 +98,8 @@ LitmusProgram::Replay LitmusProgram::replay(const Graph &G, ThreadId T) const {
     }
     if (Index == Events.size()) return R;
     const Event &E = G[Events[Index]];
-    const bool HasResult = E.Kind == EventKind::Read || E.Kind == EventKind::Choice;
+    const bool HasResult =
+        E.Kind == EventKind::Read || E.Kind == EventKind::Guess || E.Kind == EventKind::Choice;
     Past.push_back({HasResult ? static_cast<int>(E.Data) : 0, E.Spurious});
     R.Visible.push_back(Past.back());
     R.Quiet = true;
@@ -137,9 +138,11 @@ std::optional<ThreadId> LitmusProgram::siblingOf(ThreadId T) const {
 Translation translate(const Graph &G) {
   Translation Out;
   std::vector<int> Place(G.poolSize(), None);
-  G.forEachEvent([&](EventId Id, const Event &E) {
+  G.forEachEvent([&](EventId Id, const Event &) {
     Place[indexOf(Id)] = Out.Ids.size();
     Out.Ids.push_back(Id);
+  });
+  G.forEachEvent([&](EventId Id, const Event &E) {
     Node N{.What = kindOf(E.Kind), .Thread = indexOf(E.Thread), .Data = static_cast<int>(E.Data)};
     if (E.isAccess()) N.Location = indexOf(E.Location);
     if (E.Ref.isSite()) N.Site = indexOf(E.Ref.site());

@@ -1,7 +1,5 @@
-// Compares the load-buffering guard with its definition, and the search with trying every
-// assignment.
+// Compares the search with trying every assignment.
 #include "checker/search/Search.h"
-#include "checker/models/LoadBuffering.h"
 #include "test/oracle/Assignments.h"
 #include "test/oracle/Campaign.h"
 #include "test/oracle/LitmusProgram.h"
@@ -11,45 +9,11 @@
 namespace unfence::oracle {
 namespace {
 
-Comparison compareHazards(const Litmus &P, Random &Dice) {
-  const Assignment Relaxed(P.Sites.size(), MemoryOrder::Relaxed);
-  if (!enumerate(P, Relaxed)) return {"", true, {}};
-  Comparison Result;
-  LitmusProgram Code(P);
-  HazardFinder Finder;
-  explore(Code, Relaxed, 1, false, [&](const Graph &G, Ending) {
-    Assignment Orders;
-    for (const Site &S : P.Sites)
-      Orders.push_back(Dice.percent(50) ? Dice.order(S.Op) : MemoryOrder::Relaxed);
-    const Translation Shown = translate(G);
-    const auto Place = [&](EventId Id) {
-      return std::ranges::find(Shown.Ids, Id) - Shown.Ids.begin();
-    };
-    Relation Found(Shown.Ids.size());
-    for (const HazardPair &Pair : Finder.find(G, Orders))
-      Found.add(Place(Pair.Read), Place(Pair.Write));
-    const Relation Expected = Axioms(Shown.X, Orders).loadBufferingHazards();
-    if (!(Expected - Found).isEmpty()) Result.Disagreement = "missed a hazard under" + text(Orders);
-    if (!(Found - Expected).isEmpty())
-      Result.Disagreement = "invented a hazard under" + text(Orders);
-    ++Result.Counts[Expected.isEmpty() ? "executions without a hazard" : "with one"];
-  });
-  return Result;
-}
-
-TEST(Oracle, Hazards) {
-  runCampaign(500, [](Random &Dice) { return generate(Dice, {}); }, compareHazards);
-}
-
 constexpr size_t MaxAssignments = 1500;
 
-/// Costs rise with strength, and are often tied. Sites are pinned until few assignments are left.
+/// Sites are pinned until few assignments are left.
 std::vector<Site> priced(std::vector<Site> Sites, Random &Dice) {
-  for (Site &S : Sites) {
-    const uint32_t Acquire = Dice.below(4), Release = Dice.below(4);
-    const uint32_t Both = std::max(Acquire, Release) + Dice.below(3);
-    S.Cost = {0, Acquire, Release, Both, Both + Dice.below(6)};
-  }
+  price(Sites, Dice);
   while (true) {
     double Count = 1;
     for (const Site &S : Sites)
@@ -79,27 +43,20 @@ std::vector<Assignment> candidates(const std::vector<Site> &Sites) {
   return All;
 }
 
-/// Instructions first, then steps of strength.
-std::pair<unsigned, unsigned> costOf(const std::vector<Site> &Sites, const Assignment &Orders) {
-  std::pair<unsigned, unsigned> Cost;
-  for (unsigned I = 0; I < Sites.size(); ++I) {
-    Cost.first += Sites[I].Cost[indexOf(Orders[I])];
-    Cost.second += std::popcount(bitsOf(Orders[I]));
-  }
-  return Cost;
-}
-
 Comparison compareSearch(const Litmus &P, Random &Dice) {
   const Assignment Written = P.written();
   if (!enumerate(P, Assignment(Written.size(), MemoryOrder::Relaxed))) return {"", true, {}};
   const Behaviour AsWritten = enumerate(P, Written).value();
   Settings Options;
-  Options.MemoryModel = Dice.percent(40) ? Model::Cxx : Model::Rc11;
-  const auto Passes = [&](const Assignment &Orders) {
+  // This enumerator has no cycles, so it cannot tell whether a load-buffering race does harm.
+  const bool IsCxx = Dice.percent(40) && !hasLoadBufferingRace(AsWritten, Written);
+  Options.MemoryModel = IsCxx ? Model::Cxx : Model::Rc11;
+  const auto Passes = [&](const Assignment &Orders, bool WithoutRaces = false) {
     Behaviour Found = enumerate(P, Orders).value();
     Found.Race = false; // `LitmusProgram` detects none.
     return violationsOf(P, Found).empty() &&
-           (Options.MemoryModel == Model::Rc11 || !hasNewHazard(Found, Orders, Written));
+           !(IsCxx && (WithoutRaces ? hasLoadBufferingRace(Found, Orders)
+                                    : addsLoadBufferingRace(Found, Orders, Written)));
   };
   // Programs that need no order at all, or that hang anyway, would be most of the campaign.
   const bool Right = Passes(Written);
@@ -131,7 +88,8 @@ Comparison compareSearch(const Litmus &P, Random &Dice) {
   for (const Assignment &Orders : candidates(Sites)) {
     if (costOf(Sites, Orders) >= costOf(Sites, Suggested)) continue;
     ++Cheaper;
-    if (Passes(Orders)) return {"suggested" + text(Suggested) + ", not" + text(Orders), false, {}};
+    if (Passes(Orders, true))
+      return {"suggested" + text(Suggested) + ", not" + text(Orders), false, {}};
   }
   return {"",
           false,

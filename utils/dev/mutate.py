@@ -23,7 +23,7 @@ class Mutation(NamedTuple):
 
 MUTATIONS = [
     Mutation("drop-atomicity", "explore/Explorer.cpp",
-             "if (After < Latest && G[G.writeAt(W.Location, After + 1)].Exclusive) continue;", ""),
+             "G.followsItsSource(G[G.writeAt(W.Location, After + 1)])", "false"),
     Mutation("drop-read-coherence", "graph/Graph.cpp",
              "Floor = std::max(Floor, slotOf(Read.Source));", "{}"),
     Mutation("drop-psc-between-fences", "models/SeqCst.cpp",
@@ -53,8 +53,12 @@ MUTATIONS = [
              "return Axiom.holds(WithEdges);", "return true;"),
     Mutation("hand-over-needs-no-order", "specs/Sequential.h",
              "All &= H.Synchronises(Source, Call);", "All |= H.Synchronises(Source, Call);"),
-    Mutation("any-fence-hides-hazards", "models/LoadBuffering.cpp",
-             " && Order != MemoryOrder::Relaxed", ""),
+    Mutation("relaxed-fence-keeps-order", "models/LoadBuffering.cpp",
+             "if (Now != MemoryOrder::Relaxed) Own.Open", "Own.Open"),
+    Mutation("trials-find-one-cycle", "verify/RaceTrials.cpp",
+             "IsStopped = !All.run(G, Finder.find(G));", "(void)Finder;"),
+    Mutation("read-may-precede-its-source", "graph/Graph.cpp",
+             "Coherent &= !E.isIn((*this)[E.Source].HappensBefore);", "{}"),
     Mutation("search-ignores-cost", "search/OrderSolver.cpp",
              "Sites[I].Cost[indexOf(Order)] * CostUnit", "0 * CostUnit"),
     Mutation("search-learns-too-much", "search/OrderSolver.cpp",

@@ -147,7 +147,7 @@ po::options_description checkingOptions(Command &Parsed) {
     rejectValue("model", Text, modelNames());
   };
   Add("model", textValue("NAME", AcceptModel),
-      "the memory model: c++ (default; rc11 and a guard against load buffering), rc11, and for "
+      "the memory model: c++ (default; rc11 with load buffering), rc11, and for "
       "check also ra, tso or sc");
   addNumber(Group, "jobs", Options.Jobs, 1, 256,
             "processes that share the exploration of a main(), or with --bound or --calls");

@@ -207,6 +207,7 @@ DescribedTrace describeTrace(const Report &Found, const ViolationTrace &Failure,
       DescribedStep &Entry = Trace.Steps[I];
       Entry.Step = &Step;
       Entry.Matters = Shown;
+      Entry.ReadsAhead = Step.Source > I;
       Entry.Action = Traits.Action;
       Entry.Place = Found.frame(Step.Point);
       if (Traits.HasOrder) Entry.Order = nameOf(Step.Order);
@@ -261,6 +262,7 @@ std::string DescribedStep::effect() const {
                     (Step->Source          ? " from " + Numbered(*Step->Source)
                      : Step->SourceOmitted ? ""
                                            : " (initial)"));
+  if (ReadsAhead) Parts.back() += " (load buffering)";
   if (!Written.empty())
     Parts.push_back(
         "writes " + Written +

@@ -17,6 +17,8 @@ struct DescribedStep {
   Frame Place;
   /// False if the failure can be understood without this step.
   bool Matters = true;
+  /// It reads the write of a later step.
+  bool ReadsAhead = false;
 
   /// `load acquire`.
   std::string heading() const;

@@ -81,8 +81,7 @@ public:
   }
 
   std::string hazard() const {
-    if (Culprits.size() != 2)
-      return "a client that orders its calls could break the spec by load buffering";
+    if (Culprits.size() != 2) return Failure.Message;
     return actor(*Culprits[0]) + " could read '" + Culprits[0]->Object + "' from " +
            actor(*Culprits[1]) + ", which follows it (load buffering)";
   }

@@ -98,6 +98,8 @@ std::vector<std::string> describeEvidence(const Report &Found, const CheckResult
   } else if (!Check.Spec.empty()) {
     Lines.emplace_back("no long runs, because of --bound or --calls");
   }
+  if (const auto Count = std::ranges::count(Check.Hazards, Hazard::Kind::Harmless, &Hazard::What))
+    Lines.push_back(counted(Count, "load-buffering race") + " tried, and harmless");
   const BranchCount Branches = countBranches(Found.Program, Found.Result.Ran);
   if (Branches.Total != 0)
     Lines.push_back(grouped(Branches.Taken) + " of " + grouped(Branches.Total) + " branches taken" +

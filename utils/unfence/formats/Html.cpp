@@ -71,7 +71,8 @@ private:
       for (const std::string &Assumption : Found.assumptionsOf(Check))
         Out.add("<br>assuming: {}", Assumption);
       for (const Hazard &Risk : Check.Hazards)
-        Out.add("<br>{} {}", fileAndLine(Found.frame(Risk.Read).Where), Risk.Message);
+        if (Risk.What != Hazard::Kind::Harmless)
+          Out.add("<br>{} {}", fileAndLine(Found.frame(Risk.Read).Where), Risk.Message);
       if (!Check.Reason.empty())
         Out.add("<br>{} {}", fileAndLine(Found.frame(Check.ReasonPoint).Where), Check.Reason);
       Out.add("</span></p>\n");

@@ -72,7 +72,7 @@ private:
     const TraceStep &Step = Failure.Trace[I];
     Column &Own = Columns[Step.Thread];
     int Row = Own.NextRow;
-    if (Step.Source && Trace.Steps[*Step.Source].Matters)
+    if (Step.Source && *Step.Source < I && Trace.Steps[*Step.Source].Matters)
       Row = std::max(Row, Rows[*Step.Source] + 1);
     if (Step.What == TraceStep::Kind::Join && Columns.contains(Step.Other))
       Row = std::max(Row, Columns[Step.Other].NextRow);

@@ -91,6 +91,7 @@ private:
       Out.attribute("long_runs", nullptr);
     Out.objects("hazards", Check.Hazards, [&](const Hazard &Risk) {
       Out.text("message", Risk.Message);
+      Out.attribute("harmless", Risk.What == Hazard::Kind::Harmless);
       Out.locationOrNull("read", Found.frame(Risk.Read).Where);
       Out.locationOrNull("write", Found.frame(Risk.Write).Where);
     });

@@ -95,6 +95,7 @@ void printWithheld(Printer &Out, const Report &Found) {
 
 void printHazards(Printer &Out, const Report &Found, const CheckResult &Check) {
   for (const Hazard &Risk : Check.Hazards) {
+    if (Risk.What == Hazard::Kind::Harmless) continue;
     const SourceLocation &Read = Found.frame(Risk.Read).Where;
     const SourceLocation &Write = Found.frame(Risk.Write).Where;
     Out.diagnostic(Read, Severity::Note, Risk.Message + " [load-buffering]");
@@ -128,8 +129,6 @@ void printVerdict(Printer &Out, const Report &Found, const CheckResult &Check) {
     Out.line("  outcome:" + (Values.empty() ? " nothing observed" : Values) + ", " +
              counted(Outcome.Executions, "execution"));
   }
-  if (!Check.Hazards.empty())
-    Out.line("  " + counted(Check.Hazards.size(), "load-buffering hazard") + " noted above");
   if (!Check.Reason.empty())
     Out.line((Check.Outcome == Verdict::Verified ? "  went no deeper: " : "  reason: ") +
              Check.Reason);

@@ -15,7 +15,8 @@ namespace json = llvm::json;
 namespace {
 
 constexpr llvm::StringLiteral FormatName = "unfence-trace";
-/// Version 2 added long runs and windows. A file without either is written as version 1.
+/// Version 2 added long runs, windows and load buffering. A file without any is written as
+/// version 1.
 constexpr int64_t FormatVersion = 2;
 /// LLVM's parser recurses once for each level.
 constexpr int MaxDepth = 32;
@@ -49,6 +50,10 @@ void writeMove(JsonWriter &Out, const Move &Step) {
   if (Step.Number != 0) Out.attribute("number", Step.Number);
   if (Step.Exclusive) Out.attribute("exclusive", true);
   if (Step.Spurious) Out.attribute("spurious", true);
+  if (Step.Guess != 0)
+    Out.attribute("guess", json::Array{static_cast<int64_t>(Step.Guess),
+                                       static_cast<int64_t>(Step.Guess >> 64)});
+  if (!Step.Released.empty()) Out.attribute("released", json::Array(Step.Released));
 }
 
 /// On one line, since there may be millions.
@@ -120,6 +125,7 @@ void writeExecution(JsonWriter &Out, const Report &Found, const ShownExecution &
                        .rtrim());
   });
   Out.attribute("hints", json::Array(Saved.Strategy));
+  if (Saved.FirstGlobal != 0) Out.attribute("first_global", Saved.FirstGlobal);
   if (Saved.Window || Saved.LongRun) Out.texts("ops", Saved.OpNames);
   writeLongParts(Out, Saved);
 }
@@ -245,6 +251,24 @@ void readLongParts(const Field &Entry, ReplayScript &Saved) {
   if (Saved.Window || Saved.LongRun) Saved.OpNames = Entry["ops"].texts();
 }
 
+Move readMove(const Field &Item, int64_t NumMoves) {
+  Move Step{
+      readThread(Item),       Item["event"].oneOf(eventNames()), {}, 0, Item["exclusive"].flag(),
+      Item["spurious"].flag()};
+  if (Item["source"].exists()) Step.Source = Item["source"].number(0, NumMoves - 1);
+  if (Item["number"].exists()) Step.Number = Item["number"].number();
+  if (const Field Guess = Item["guess"]; Guess.exists()) {
+    const std::vector<Field> Halves = Guess.items();
+    if (Halves.size() != 2) Guess.reject("two numbers");
+    for (const Field &Half : Halves)
+      Step.Guess = Step.Guess >> 64 | Value(Half.number(INT64_MIN, INT64_MAX)) << 64;
+  }
+  if (const Field Released = Item["released"]; Released.exists())
+    for (const auto &[Earlier] : Released.groups<1>({NumMoves - 1}))
+      Step.Released.push_back(Earlier);
+  return Step;
+}
+
 RecordedExecution readExecution(const Field &Entry, int64_t NumSites) {
   RecordedExecution Result;
   ReplayScript &Saved = Result.Moves;
@@ -264,15 +288,10 @@ RecordedExecution readExecution(const Field &Entry, int64_t NumSites) {
     Call.Argument = static_cast<int>(Item["argument"].number(INT32_MIN, INT32_MAX));
     Call.Thread = readThread(Item);
   }
-  for (const Field &Item : Entry["moves"].items()) {
-    Move Step{
-        readThread(Item),       Item["event"].oneOf(eventNames()), {}, 0, Item["exclusive"].flag(),
-        Item["spurious"].flag()};
-    if (Item["source"].exists())
-      Step.Source = Item["source"].number(0, std::ssize(Saved.Moves) - 1);
-    if (Item["number"].exists()) Step.Number = Item["number"].number();
-    Saved.Moves.push_back(Step);
-  }
+  const std::vector<Field> Moves = Entry["moves"].items();
+  for (const Field &Item : Moves) Saved.Moves.push_back(readMove(Item, std::ssize(Moves)));
+  if (const Field Address = Entry["first_global"]; Address.exists())
+    Saved.FirstGlobal = Address.number(0, INT64_MAX);
   for (const Field &Item : Entry["hints"].items()) Saved.Strategy.push_back(Item.number());
   readLongParts(Entry, Saved);
   return Result;
@@ -323,13 +342,14 @@ bool nestsTooDeeply(std::string_view Text) {
 std::string renderTraceFile(const Report &Found, const CompileRequest &Request) {
   std::vector<ShownExecution> All = Found.shownExecutions();
   std::erase_if(All, [](const ShownExecution &Shown) { return !Shown.Failure->Replay; });
-  const bool HasLongParts = std::ranges::any_of(All, [](const ShownExecution &Shown) {
-    return Shown.Failure->Replay->Window || Shown.Failure->Replay->LongRun;
+  const bool NeedsVersion2 = std::ranges::any_of(All, [](const ShownExecution &Shown) {
+    const ReplayScript &Saved = *Shown.Failure->Replay;
+    return Saved.Window || Saved.LongRun || Saved.readsAhead();
   });
   return jsonDocument([&](JsonWriter &Out) {
     std::error_code Ignored;
     Out.text("format", FormatName);
-    Out.attribute("version", HasLongParts ? FormatVersion : 1);
+    Out.attribute("version", NeedsVersion2 ? FormatVersion : 1);
     Out.text("tool", toolVersion());
     Out.text("directory", std::filesystem::current_path(Ignored).string());
     Out.objects("inputs", Request.Inputs, [&](const InputFile &Input) {

@@ -1,0 +1,179 @@
+// Cuts a graph at a race, and closes the cycle again.
+#include "checker/explore/Speculation.h"
+
+#include "checker/base/Bytes.h"
+#include "checker/models/Consistency.h"
+
+#include <algorithm>
+
+namespace unfence {
+namespace {
+
+/// `Event::Prefix` will not do: it has the edges of symmetry reduction, and none for a guess.
+std::vector<bool> causesOf(const Graph &G, EventId Last) {
+  std::vector<bool> Causes(indexOf(Last) + 1);
+  Causes.back() = true;
+  for (uint32_t I = Causes.size(); I-- > 0;) {
+    if (!Causes[I]) continue;
+    const Event &E = G[EventId(I)];
+    for (const EventId Before : {E.Previous, E.Source})
+      if (Before != NoEvent) Causes[indexOf(Before)] = true;
+    for (unsigned T = 0; T < G.numThreads() && E.Kind == EventKind::Guess; ++T)
+      if (const unsigned Count = E.Released[ThreadId(T)]; Count != 0)
+        Causes[indexOf(G.events(ThreadId(T))[Count - 1])] = true;
+  }
+  return Causes;
+}
+
+/// Copies a prefix of each thread, in ascending id.
+class PrefixCopier {
+public:
+  PrefixCopier(const Graph &From, Graph &To) : From(From), To(To) {}
+
+  [[nodiscard]] bool has(const Event &E) const { return E.Index < To.events(E.Thread).size(); }
+  [[nodiscard]] EventId copyOf(EventId Id) const {
+    return Id == NoEvent ? NoEvent : To.events(From[Id].Thread)[From[Id].Index];
+  }
+  /// Whether all that happens before the event is there.
+  [[nodiscard]] bool isReadyFor(const Event &E) const {
+    VectorClock Before = E.HappensBefore;
+    Before.set(E.Thread, E.Index);
+    return copiedOf(Before) == Before;
+  }
+
+  /// A read whose source is not there becomes a guess.
+  void copy(const Event &E) {
+    if (E.isAccess() || E.Kind == EventKind::Guess) To.declare(From.actionOf(E));
+    Event &Copy = To[add(E)];
+    Copy.Next = E.Next;
+    Copy.Spurious = E.Spurious;
+    Copy.NumSpurious = E.NumSpurious;
+  }
+
+private:
+  [[nodiscard]] VectorClock copiedOf(VectorClock View) const {
+    for (unsigned I = 0; I < From.numThreads(); ++I)
+      View.set(ThreadId(I), std::min<size_t>(View[ThreadId(I)], To.events(ThreadId(I)).size()));
+    return View;
+  }
+
+  EventId guess(const Event &Read, ThreadId Writer, const VectorClock &Released) {
+    return To.addGuess(Read.Thread, Read.Location, {Read.Data, Writer, copiedOf(Released)},
+                       Read.Ref, Read.Exclusive);
+  }
+
+  EventId add(const Event &E) {
+    switch (E.Kind) {
+    case EventKind::Start:
+      return To.addStart(E.Thread);
+    case EventKind::Guess:
+      return guess(E, E.Writer, E.Released);
+    case EventKind::Read:
+      if (E.Source != NoEvent && !has(From[E.Source]))
+        return guess(E, From[E.Source].Thread, From[E.Source].Released);
+      return To.addRead(E.Thread, E.Location, copyOf(E.Source), E.Ref, E.Exclusive);
+    case EventKind::Write: {
+      const auto Earlier = std::span(From.location(E.Location).Writes).first(E.Slot - 1);
+      const auto After = std::ranges::count_if(Earlier, [&](EventId Id) { return has(From[Id]); });
+      return To.addWrite(E.Thread, E.Location, E.Data, E.Ref, After);
+    }
+    default:
+      return To.addStep(E.Thread, E.Kind, E.Data);
+    }
+  }
+
+  const Graph &From;
+  Graph &To;
+};
+
+using Pairs = std::vector<std::pair<EventId, EventId>>;
+
+bool fulfilFrom(const Graph &G, Pairs &Chosen, size_t Next,
+                const std::function<bool(const Graph &)> &Visit) {
+  if (Next == Chosen.size()) {
+    Graph Whole = G;
+    Whole.fulfil(Chosen);
+    const bool HasCycle = std::ranges::any_of(
+        Chosen, [&](const auto &Pair) { return G[Pair.first].isIn(Whole[Pair.second].Prefix); });
+    return !HasCycle || !isConsistent(Whole) || Visit(Whole);
+  }
+  const Event &Guess = G[Chosen[Next].first];
+  return std::ranges::all_of(G.location(Guess.Location).Writes, [&](EventId Write) {
+    Chosen[Next].second = Write;
+    return G[Write].Thread != Guess.Writer || G[Write].Data != Guess.Data ||
+           fulfilFrom(G, Chosen, Next + 1, Visit);
+  });
+}
+
+bool canOvertake(const Graph &G, const Event &Write, const Event &EarlyRead) {
+  bool IsHeld = releases(Write.Order);
+  for (EventId Id = Write.Previous; Id != NoEvent; Id = G[Id].Previous) {
+    const Event &E = G[Id];
+    IsHeld |= E.Kind == EventKind::Fence && E.Order != MemoryOrder::Relaxed;
+    if (E.Source == NoEvent || G[E.Source].Thread == E.Thread ||
+        !EarlyRead.isIn(G[E.Source].Prefix))
+      continue;
+    if (IsHeld || E.Kind != EventKind::Read || acquires(E.Order) || E.Location == Write.Location)
+      return false;
+  }
+  return true;
+}
+
+} // namespace
+
+std::optional<Speculation> speculate(const Graph &G, const LoadBufferingRace &Race) {
+  const Event &Read = G[Race.Read];
+  Speculation Result{Graph(G.orders(), G.rules()), Read.Thread, std::nullopt};
+  PrefixCopier Copier(G, Result.Start);
+  const std::vector<bool> Causes = causesOf(G, Race.Write);
+  for (uint32_t I = 0; I < Causes.size(); ++I) {
+    const Event &E = G[EventId(I)];
+    if (!Causes[I] || &E == &Read || !Copier.isReadyFor(E)) continue;
+    // What the read's own update writes will change, and with it whatever follows from that.
+    if (E.Source != NoEvent && !Copier.has(G[E.Source]) &&
+        (!Read.isIn(G[E.Source].HappensBefore) ||
+         (G[E.Source].Exclusive && G[E.Source].Previous == Race.Read)))
+      continue;
+    Copier.copy(E);
+  }
+  if (!Result.Start.hasGuesses()) return std::nullopt;
+  if (Copier.has(G[Race.Write])) Result.Write = Copier.copyOf(Race.Write);
+  return Result;
+}
+
+bool forEachFulfilment(const Graph &G, const std::function<bool(const Graph &)> &Visit) {
+  Pairs Chosen;
+  G.forEachEvent([&](EventId Id, const Event &E) {
+    if (E.Kind == EventKind::Guess) Chosen.emplace_back(Id, NoEvent);
+  });
+  return fulfilFrom(G, Chosen, 0, Visit);
+}
+
+bool needsOnlyReordering(const Graph &G) {
+  bool Result = true;
+  G.forEachEvent([&](EventId Id, const Event &E) {
+    if (E.Source != NoEvent && E.Source > Id) Result &= canOvertake(G, G[E.Source], E);
+  });
+  return Result;
+}
+
+uint64_t fingerprintOf(const Graph &G) {
+  std::string Bytes;
+  for (unsigned T = 0; T < G.numThreads(); ++T) {
+    if (G.events(ThreadId(T)).empty()) continue;
+    pack(Bytes, T);
+    pack(Bytes, G.events(ThreadId(T)).size());
+    for (const EventId Id : G.events(ThreadId(T))) {
+      const Event &E = G[Id];
+      const uint32_t Place = E.Kind == EventKind::Write   ? E.Slot
+                             : E.Kind == EventKind::Read  ? G.slotOf(E.Source)
+                             : E.Kind == EventKind::Guess ? indexOf(E.Writer)
+                                                          : 0;
+      pack(Bytes, Place << 8 | static_cast<uint32_t>(E.Kind) << 1 | uint32_t{E.Spurious});
+      if (E.Kind == EventKind::Guess || E.Kind == EventKind::Choice) pack(Bytes, E.Data);
+    }
+  }
+  return std::hash<std::string>()(Bytes);
+}
+
+} // namespace unfence

@@ -1,0 +1,41 @@
+// Graphs in which a read sees a write that follows it.
+//
+// Exploration needs program order and reads-from to have no cycle. So the cycle is cut: the reads
+// at the cut keep their values as guesses, and the writes that they saw have to be made again.
+#ifndef UNFENCE_CHECKER_EXPLORE_SPECULATION_H
+#define UNFENCE_CHECKER_EXPLORE_SPECULATION_H
+
+#include "checker/models/LoadBuffering.h"
+
+#include <functional>
+#include <optional>
+
+namespace unfence {
+
+/// Arguments for `Explorer` and its `runOn`.
+struct Speculation {
+  /// What led to the write, less the read and all that it happens before.
+  Graph Start;
+  ThreadId Reader{};
+  /// Unset if the write depends on what the read's own update wrote, and so has to be made again.
+  std::optional<EventId> Write;
+};
+
+/// Unset if nothing would have to be guessed, so that exploration finds whatever this could.
+[[nodiscard]] std::optional<Speculation> speculate(const Graph &G, const LoadBufferingRace &Race);
+
+/// Visits each consistent graph with a cycle in which the guesses read writes that did occur, so no
+/// value comes out of thin air. Stops, and returns false, once `Visit` does.
+bool forEachFulfilment(const Graph &G, const std::function<bool(const Graph &)> &Visit);
+
+/// Whether the orders let each write that a read sees early overtake the reads of its thread that
+/// follow from that read. If not, the cycle needs a dependency to be broken, or a weaker processor
+/// than any that exists.
+[[nodiscard]] bool needsOnlyReordering(const Graph &G);
+
+/// The same for graphs with the same events, reads-from and modification order.
+[[nodiscard]] uint64_t fingerprintOf(const Graph &G);
+
+} // namespace unfence
+
+#endif
