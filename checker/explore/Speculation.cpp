@@ -129,10 +129,10 @@ std::optional<Speculation> speculate(const Graph &G, const LoadBufferingRace &Ra
   for (uint32_t I = 0; I < Causes.size(); ++I) {
     const Event &E = G[EventId(I)];
     if (!Causes[I] || &E == &Read || !Copier.isReadyFor(E)) continue;
-    // What the read's own update writes will change, and with it whatever follows from that.
+    // Later writes to the read's location move behind the one that it is to see, so whoever read
+    // them has to read again.
     if (E.Source != NoEvent && !Copier.has(G[E.Source]) &&
-        (!Read.isIn(G[E.Source].HappensBefore) ||
-         (G[E.Source].Exclusive && G[E.Source].Previous == Race.Read)))
+        (!Read.isIn(G[E.Source].HappensBefore) || E.Location == Read.Location))
       continue;
     Copier.copy(E);
   }
