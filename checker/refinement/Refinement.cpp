@@ -179,6 +179,7 @@ std::optional<Refinement::Breach> Refinement::check(const Graph &G, bool AllowLo
   if (Specification.KeepsSynchronisation &&
       !lostSynchronisation(G, Events, Specification.Written, WithEdges).empty())
     return Breach();
+  if (Specification.Inspect && !Specification.Inspect(G)) return Breach();
   return std::nullopt;
 }
 

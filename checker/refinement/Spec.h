@@ -95,6 +95,8 @@ public:
   /// spec fills that in.
   bool KeepsSynchronisation = false;
   Assignment Written;
+  /// If set, it sees each execution that is otherwise accepted, and rejects it by returning false.
+  std::function<bool(const Graph &)> Inspect;
   /// Spent in this round on running the user's code, in units of about one execution.
   mutable uint64_t Effort = 0;
   /// Set once the user's own code in the spec has gone wrong. It then rejects every history.

@@ -16,6 +16,10 @@ namespace unfence {
 [[nodiscard]] std::variant<GraphCounterexample, std::string>
 replay(Harness &Code, const CheckContext &Context, const ReplayScript &Saved);
 
+/// The graph of moves that are known to be consistent, with the program ready to go on from it.
+/// Nothing if the program does something else, or a read sees a later move.
+[[nodiscard]] std::optional<Graph> playMoves(Harness &Code, const ReplayScript &Saved);
+
 } // namespace unfence
 
 #endif

@@ -7,6 +7,12 @@
 // LOST: an item is lost: once the other calls are over, 4,096 calls in a row fail to remove it
 // LOST: after {{[0-9]+}} pushes
 //
+// A window finds the one push that can lose an item.
+// RUN: %exits 1 %unfence check %s --budget=300 --filter=once --save-trace=%t.json \
+// RUN:   | FileCheck %s --check-prefixes=LOST,WINDOW
+// RUN: %exits 1 %unfence replay %t.json | FileCheck %s --check-prefixes=LOST,WINDOW
+// WINDOW: T4: pop() → empty
+//
 // RUN: %unfence check %s --budget=300 --filter=right | FileCheck %s --check-prefix=RIGHT
 // RIGHT: verified: right
 // RIGHT: sampled runs of up to {{[0-9]+,[0-9]+}} calls
@@ -31,6 +37,14 @@ template <int Safe> struct Mailbox {
   std::optional<int> pop() {
     const int value = slot.exchange(0);
     return value ? std::optional(value) : std::nullopt;
+  }
+};
+
+struct Once : Mailbox<900> {
+  bool push(int value) {
+    int vacant = 0;
+    if (pushes++ != 900) return slot.compare_exchange_strong(vacant, value);
+    return slot.load() == 0 && (slot.store(value), true);
   }
 };
 
@@ -63,5 +77,6 @@ UNFENCE_CHECK(prefilled) {
       .setup([](Late &box) { box.push(7); })
       .refines(unfence::spec::bag().may_fail());
 }
+UNFENCE_CHECK(once) { return as_bag<Once>(); }
 UNFENCE_CHECK(right) { return as_bag<Moody>(); }
 UNFENCE_CHECK(overfull) { return as_bag<Overfull>("owner"); }
