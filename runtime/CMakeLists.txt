@@ -7,12 +7,17 @@ add_library(UnfenceRuntimeCore STATIC
   hooks/MemoryHooks.cpp
   hooks/ThreadHooks.cpp
   hooks/WaitHooks.cpp
+  machine/AddressWatch.cpp
   machine/Branches.cpp
   machine/ForkedWorkerPool.cpp
   machine/ForwardMachine.cpp
+  machine/Heap.cpp
+  machine/IdCollisions.cpp
   machine/IdleLoops.cpp
   machine/Machine.cpp
+  machine/Premises.cpp
   machine/RaceDetector.cpp
+  machine/ReusePlan.cpp
   machine/Run.cpp
   machine/Scheduler.cpp
   machine/SpecCallbacks.cpp
@@ -23,8 +28,9 @@ add_library(UnfenceRuntimeCore STATIC
 # Every access passes through these files, so they are compiled as one and inlined into each other.
 set_target_properties(UnfenceRuntimeCore PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(
-  hooks/AtomicHooks.cpp hooks/MemoryHooks.cpp hooks/ThreadHooks.cpp machine/IdleLoops.cpp
-  machine/Machine.cpp machine/RaceDetector.cpp machine/Scheduler.cpp state/AddressSpace.cpp
+  hooks/AtomicHooks.cpp hooks/MemoryHooks.cpp hooks/ThreadHooks.cpp machine/AddressWatch.cpp
+  machine/Heap.cpp machine/IdCollisions.cpp machine/IdleLoops.cpp machine/Machine.cpp
+  machine/RaceDetector.cpp machine/Scheduler.cpp state/AddressSpace.cpp
   PROPERTIES UNITY_GROUP accesses)
 target_link_libraries(UnfenceRuntimeCore PUBLIC UnfenceChecker PRIVATE Boost::context ${CMAKE_DL_LIBS})
 

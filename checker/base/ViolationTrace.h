@@ -106,6 +106,13 @@ struct AllowedResults {
   bool AreAsWritten = false;
 };
 
+/// A read of bytes that nothing had written.
+struct UnsetRead {
+  PointId Point{};
+  /// Of a local variable in a register. Otherwise empty, and the point names what it reads.
+  std::string Name;
+};
+
 struct ReplayScript;
 
 struct ViolationTrace {
@@ -115,6 +122,8 @@ struct ViolationTrace {
   PointId Point{};
   std::vector<TraceStep> Trace;
   std::vector<MemoryObject> Objects;
+  /// Set if the violation follows a read of a variable that was never initialised.
+  std::optional<UnsetRead> Unset;
   /// The client of a library check, and its orderings: `first` returns before `second` starts.
   std::vector<ClientCall> Calls;
   std::vector<std::pair<unsigned, unsigned>> CallOrder;

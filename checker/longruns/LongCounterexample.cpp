@@ -55,6 +55,7 @@ std::shared_ptr<LongCounterexample> LongCounterexample::from(const LongRun &Run,
   if (Run.fault() && Run.fault()->Access) Addresses.push_back(Run.fault()->Access->Address);
   std::ranges::sort(Addresses);
   Failure->Objects = Runner.code().stepper()->objectsAt(Addresses);
+  if (const ShortCuts *Taken = Runner.code().shortCuts()) Failure->setStrategy(Taken->strategy());
   return Failure;
 }
 
@@ -118,8 +119,15 @@ ViolationTrace LongCounterexample::describe(const Assignment &Orders) {
   ViolationTrace Result = traceOf(*Record, Memory.history(), {Why, Found, Halted}, Context, Orders);
   keepMentioned(Objects, Result);
   if (!Script) Script = std::make_shared<Schedule>(scheduleOf(*Record));
-  Result.Replay = std::make_shared<ReplayScript>(ReplayScript{
-      Context.Name, Context.MemoryModel, Orders, {}, {}, {}, nullptr, Script, Context.opNames()});
+  Result.Replay = std::make_shared<ReplayScript>(ReplayScript{Context.Name,
+                                                              Context.MemoryModel,
+                                                              Orders,
+                                                              {},
+                                                              {},
+                                                              Strategy,
+                                                              nullptr,
+                                                              Script,
+                                                              Context.opNames()});
   return Result;
 }
 

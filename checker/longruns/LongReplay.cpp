@@ -99,6 +99,7 @@ bool canRepeatLong(const Verifier &Runner, const ReplayScript &Saved) {
 }
 
 Round repeatLong(Verifier &Runner, const ReplayScript &Saved) {
+  if (ShortCuts *Taken = Runner.code().shortCuts()) Taken->adoptStrategy(Saved.Strategy);
   if (Saved.LongRun) return repeatRun(Runner, Saved);
   const SettledRun Start(Runner, Saved.Window);
   if (Start.context()) return Runner.repeat(*Start.context(), Saved);

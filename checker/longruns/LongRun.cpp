@@ -24,6 +24,7 @@ LongRun::LongRun(Verifier &Runner, const Assignment &Orders, Model MemoryModel,
   Record->NumClientThreads = NumClientThreads;
   Record->Excused = Memory.history().Excused = Excused;
   Program.beginRun(Runner.check(), NumClientThreads);
+  Record->NumReusedSizes = Program.numReusedSizes();
   if (!Runner.poll(Polled)) return;
   start(ThreadId(0), {});
   runToRest();

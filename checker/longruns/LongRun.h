@@ -26,6 +26,8 @@ public:
   /// The run counts as over once it has so many steps, so that another client can take it on.
   void holdAt(size_t NumSteps) { HeldAt = NumSteps; }
   void release() { HeldAt = SIZE_MAX; }
+  /// See `Stepper::limitReusedSizes`.
+  void limitReusedSizes(size_t Count) { Program.limitReusedSizes(Record->NumReusedSizes = Count); }
   /// A client thread that waits to be given a call.
   [[nodiscard]] bool isIdle(ThreadId T) const {
     return isAlive(T) && next(T).Kind == ActionKind::Call;

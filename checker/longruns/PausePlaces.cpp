@@ -16,7 +16,8 @@ void addSightings(std::map<PausePlace, Sighting> &Known, const Timeline &Run, co
     if (Before && Before->What != Step::Kind::Call &&
         (Before->Order.isSite() || Taken.Order.isSite())) {
       const PausePlace Place{Before->Point, Taken.Point};
-      if (!Known.contains(Place)) Known.emplace(Place, Sighting{Place, Plan, Number, Taken.Thread});
+      if (!Known.contains(Place))
+        Known.emplace(Place, Sighting{Place, Plan, Number, Taken.Thread, Run.NumReusedSizes});
     }
     if (Before || Taken.What == Step::Kind::Call)
       Before = Taken.What == Step::Kind::Return ? nullptr : &Taken;

@@ -17,6 +17,8 @@ struct Sighting {
   RunPlan Plan;
   uint32_t NumSteps = 0;
   ThreadId Thread{};
+  /// As in `Timeline`.
+  size_t NumReusedSizes = 0;
 };
 
 /// Adds the places of a finished run that are not yet known.

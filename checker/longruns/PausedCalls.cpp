@@ -37,6 +37,13 @@ constexpr Treatment Treatments[PauseSweeps::All] = {
     {.Resumed = Latest, .Watches = true},
     {.Resumed = Mixed, .IsUnseen = true}};
 
+/// The allocator's choice of an address, or its access to the flag of one, which has no size.
+bool isAllocatorStep(const Action &A) {
+  return A.Kind == ActionKind::Choose
+             ? A.Address != 0
+             : A.Size == 0 && (A.Kind == ActionKind::Store || A.Kind == ActionKind::Cas);
+}
+
 class PausingClient {
 public:
   PausingClient(LongRun &Run, const CheckContext &Context, const RunPlan &Plan, uint32_t Distance)
@@ -127,9 +134,11 @@ private:
     const size_t Call = Run.history().Calls.size() - 1;
     unsigned Taken = 0;
     PointId Last{};
-    for (bool InModel = false; (Taken < State.Steps || InModel) && Run.canMove(*T); ++Taken) {
+    for (bool InModel = false; (Taken < State.Steps || InModel) && Run.canMove(*T);) {
       const Action Done = Run.next(*T);
       Run.advance(*T);
+      if (isAllocatorStep(Done)) continue;
+      ++Taken;
       Last = Done.Point;
       InModel = areOfOneModelledCall(Done, Run.next(*T)) && Taken < StaleSteps;
     }
@@ -179,12 +188,19 @@ private:
     return Count;
   }
 
+  /// A value that a paused call awaits may be the address of a block that has been freed since.
+  bool reusesAddress(ThreadId T) {
+    const auto Awaits = [](const PausedCall &Call) { return Call.How.AwaitsExpected; };
+    return Run.next(T).Kind == ActionKind::Choose && isAllocatorStep(Run.next(T)) &&
+           std::ranges::any_of(Paused, Awaits) && !Random.oneIn(4);
+  }
+
   /// Runs the thread until it is idle or waits. Returns false if it may be waiting in a loop that
   /// is not idle.
   bool runCall(ThreadId T, bool &Wrote) {
     for (uint32_t Taken = 0; Run.canMove(T); ++Taken) {
       if (Taken == WaitingSteps) return false;
-      Run.advance(T, Taken < StaleSteps ? numUnseen(T) : 0);
+      Run.advance(T, reusesAddress(T) ? 1 : Taken < StaleSteps ? numUnseen(T) : 0);
       const Step Done = Run.timeline()->Steps.back();
       if (!Done.writes()) continue;
       Wrote = true;
@@ -267,6 +283,7 @@ void runPausedCalls(LongRun &Run, const CheckContext &Context, const RunPlan &Pl
 
 bool runPausedAt(LongRun &Run, const CheckContext &Context, const Sighting &Seen, RunPlan Plan,
                  unsigned Sweep, std::optional<uint32_t> MaxCalls) {
+  Run.limitReusedSizes(Seen.NumReusedSizes);
   Run.holdAt(Seen.NumSteps);
   runRandomClient(Run, Context, Seen.Plan);
   Run.release();

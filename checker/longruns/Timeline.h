@@ -75,6 +75,8 @@ struct Timeline {
   /// One for each `Step::Kind::Call`.
   Client Calls;
   unsigned NumClientThreads = 0;
+  /// As in `Stepper`.
+  size_t NumReusedSizes = 0;
   /// As in `LongHistory`.
   bool IsStuck = false;
   Leniency Excused;

@@ -59,8 +59,13 @@ public:
   /// Forgets the run, settled or not.
   virtual void endRun() = 0;
 
+  /// The program learns, one after another, the sizes of blocks whose addresses it should reuse.
+  /// Each adds steps. So to repeat an earlier run, say before the first call how many it had.
+  virtual void limitReusedSizes(size_t Count) = 0;
+
   // These describe the run so far.
 
+  [[nodiscard]] virtual size_t numReusedSizes() const = 0;
   /// Grows with the plain and atomic accesses made.
   [[nodiscard]] virtual uint64_t effort() const = 0;
   /// The branches, in the order in which they were first taken.

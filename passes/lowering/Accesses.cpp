@@ -87,6 +87,21 @@ private:
 
 } // namespace
 
+static bool computesAddress(const Instruction &I) {
+  if (const auto *Bulk = dyn_cast<MemIntrinsic>(&I)) return !isa<Constant>(Bulk->getLength());
+  const auto *Element = dyn_cast<GetElementPtrInst>(&I);
+  return Element && !Element->hasAllConstantIndices();
+}
+
+void noteOverruns(Module &M, Hooks &H) {
+  if (none_of(M, [](const Function &F) {
+        return !F.hasFnAttribute("unfence-support") && any_of(instructions(F), computesAddress);
+      }))
+    return;
+  IRBuilder<> B(&*M.getFunction(InitName)->front().getFirstNonPHIOrDbgOrAlloca());
+  H.call(B, "__unfence_note", B.CreateGlobalString(abi::OverrunNote, "unfence.message"));
+}
+
 void hookAccesses(Function &F, Hooks &H, const DeadWrites &Dead) {
   AccessHooker Hooker(F, H, Dead);
   for (Instruction &I : instructions(F)) Hooker.visit(I);
@@ -109,6 +124,8 @@ void recordCallers(Function &F, Hooks &H) {
       const auto *Number = dyn_cast<ConstantInt>(Point);
       if (Number && Number->equalsInt(abi::CallerPoint))
         Point = H.point(I, calls(I, "__unfence_fence") ? nullptr : Call->getArgOperand(0));
+    } else if (calls(I, "__unfence_read_unset")) {
+      Call->setArgOperand(Call->arg_size() - 1, H.point(I));
     } else if (needsCaller(*Call, H)) {
       ConstantInt *Point = H.point(I);
       // A call with no line, like that of `std::terminate`, is better shown at the one before it.

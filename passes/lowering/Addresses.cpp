@@ -1,5 +1,6 @@
-// Tells the runtime when the program orders or hashes addresses, which can break the symmetry
-// between threads. Any word that may hold an address is reported: the runtime knows which do.
+// Tells the runtime when the program compares, orders or hashes addresses, which can break the
+// symmetry between threads, or show that an address has been reused. Any word that may hold an
+// address is reported: the runtime knows which do.
 #include "passes/lowering/Steps.h"
 
 #include "llvm/ADT/SetVector.h"
@@ -153,6 +154,23 @@ static void hookDifference(IRBuilder<> &B, Hooks &H, Value *Left, Value *Right) 
     H.call(B, "__unfence_address_bits", B.CreateSelect(IsFar, Side, B.getInt64(0)));
 }
 
+/// Only the address of a freed block can come to equal another.
+static void hookEquality(ICmpInst &Compare, Hooks &H) {
+  Value *Left = Compare.getOperand(0);
+  Value *Right = Compare.getOperand(1);
+  for (const Value *Side : {Left, Right})
+    if (isa<AllocaInst, GlobalValue>(getUnderlyingObject(Side))) return;
+  const unsigned Width = Compare.getDataLayout().getTypeSizeInBits(Left->getType());
+  IRBuilder<> B(&Compare);
+  for (unsigned Shift = 0; Shift + AddressBits <= Width; Shift += 64) {
+    const auto WordOf = [&](Value *V) {
+      if (V->getType()->isPointerTy()) return B.CreatePtrToInt(V, B.getInt64Ty());
+      return B.CreateZExtOrTrunc(Shift == 0 ? V : B.CreateLShr(V, Shift), B.getInt64Ty());
+    };
+    H.call(B, "__unfence_address_equal", {WordOf(Left), WordOf(Right)});
+  }
+}
+
 void hookAddressUses(Module &M, Hooks &H) {
   SmallVector<Use *> Hashed;
   const SetVector<Value *> Addresses = followAddresses(M, Hashed);
@@ -164,10 +182,11 @@ void hookAddressUses(Module &M, Hooks &H) {
   const auto IsAddress = [&](Value *V) {
     return V->getType()->isPointerTy() || Addresses.contains(V);
   };
+  const bool Frees = M.getFunction("__unfence_free") != nullptr;
   for (Function &F : M)
     for (Instruction &I : instructions(F)) {
-      const auto *Compare = dyn_cast<ICmpInst>(&I);
-      if (Compare ? !Compare->isRelational() : I.getOpcode() != Instruction::Sub) continue;
+      auto *Compare = dyn_cast<ICmpInst>(&I);
+      if (Compare ? Compare->isEquality() && !Frees : I.getOpcode() != Instruction::Sub) continue;
       Value *Left = I.getOperand(0);
       Value *Right = I.getOperand(1);
       // No choice of thread changes how an address compares with a constant.
@@ -175,7 +194,9 @@ void hookAddressUses(Module &M, Hooks &H) {
           pointIntoOneObject(Left, Right))
         continue;
       IRBuilder<> B(&I);
-      if (Compare)
+      if (Compare && Compare->isEquality())
+        hookEquality(*Compare, H);
+      else if (Compare)
         H.call(B, "__unfence_address_order", {asWord(B, Left), asWord(B, Right)});
       else
         hookDifference(B, H, asWord(B, Left), asWord(B, Right));

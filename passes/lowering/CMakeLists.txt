@@ -4,13 +4,15 @@ add_library(UnfenceLowering STATIC
   EdgeMarkers.cpp
   Externals.cpp
   Frames.cpp
+  HashedIds.cpp
   HookCalls.cpp
   Inlining.cpp
   LiveRegisters.cpp
   Loops.cpp
   Lowering.cpp
   ModuleRecord.cpp
-  ThreadLocals.cpp)
+  ThreadLocals.cpp
+  UnsetLocals.cpp)
 # Parsing LLVM's headers is most of the cost of each file, so parse them once.
 set_target_properties(UnfenceLowering PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD ON
                                                  UNITY_BUILD_BATCH_SIZE 0)

@@ -38,7 +38,8 @@ bool isAtomicHook(const Instruction &I) {
 }
 
 bool isAddressHook(const Instruction &I) {
-  return callsAnyOf(I, {"__unfence_address_order", "__unfence_address_bits"});
+  return callsAnyOf(I, {"__unfence_address_order", "__unfence_address_equal",
+                        "__unfence_address_bits", "__unfence_read_unset"});
 }
 
 bool isPrimitive(const Instruction &I) {

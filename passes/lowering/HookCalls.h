@@ -25,7 +25,7 @@ llvm::Function *calleeOf(const llvm::CallBase &Call);
 bool calls(const llvm::Instruction &I, llvm::StringRef Name);
 /// Whether this call stands for an atomic instruction. Its last argument is then its point.
 bool isAtomicHook(const llvm::Instruction &I);
-/// Whether this only tells the runtime how an address is used.
+/// Whether this only tells the runtime how an address, or garbage, is used.
 bool isAddressHook(const llvm::Instruction &I);
 /// Whether this calls the runtime, and leaves it to `__unfence_caller` to say from where.
 bool isPrimitive(const llvm::Instruction &I);

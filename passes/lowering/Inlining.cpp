@@ -2,6 +2,7 @@
 // cheap and where `hookLoops` can tell what matters. Nothing here merges or moves a shared access.
 #include "passes/lowering/EdgeMarkers.h"
 #include "passes/lowering/Steps.h"
+#include "passes/lowering/UnsetLocals.h"
 
 #include "llvm/ADT/SCCIterator.h"
 #include "llvm/Analysis/AssumptionCache.h"
@@ -135,6 +136,7 @@ public:
 private:
   void promote(Function &F) {
     removeUnreachableBlocks(F);
+    const UnsetLocals Garbage(F, H);
     pinSharedReads(F, H);
     do {
       SROAPass(SROAOptions::ModifyCFG).run(F, Analyses);

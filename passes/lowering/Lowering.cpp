@@ -119,15 +119,21 @@ void unfence::lowerToRuntime(Module &M, PointSource &Points, uint32_t NumEdges) 
     if (isRuntimeSymbol(&F)) F.setDoesNotThrow();
   }
   for (Function &F : M) guardDivisions(F, H);
+  noteOverruns(M, H);
+  const bool ReadsIds = readsThreadIds(M);
   renameLibraryModels(M);
   inlineAndPromote(M, H);
   dropDeadGlobals(M);
   rejectUndefinedVariables(M, H);
 
   const FunctionSet Synchronising = findSynchronisingFunctions(M);
+  const bool MayHashIds = ReadsIds || convertsThreadLocalAddresses(M);
   hookAddressUses(M, H);
-  for (Function &F : M)
-    if (!F.isDeclaration()) instrumentBody(F, H, Synchronising);
+  for (Function &F : M) {
+    if (F.isDeclaration()) continue;
+    instrumentBody(F, H, Synchronising);
+    if (MayHashIds) hookHashedIds(F, H);
+  }
   hookRecursion(M, H);
   Constant *TlsImage = lowerThreadLocals(M, H);
   completeModuleRecord(M, TlsImage, *expandEdgeMarkers(M, NumEdges));

@@ -22,6 +22,11 @@ void closeOverExternals(llvm::Module &M, Hooks &H);
 /// Rejects the undefined variables that are still named by an initialiser.
 void rejectUndefinedVariables(llvm::Module &M, Hooks &H);
 
+/// Has the verdict say that an overrun within an object goes unseen, if the program has an index.
+void noteOverruns(llvm::Module &M, Hooks &H);
+/// Whether the program calls a function that gives or hashes a thread's id. Inlining hides that.
+bool readsThreadIds(const llvm::Module &M);
+
 /// Inlines, and turns local variables into registers. No shared access moves.
 void inlineAndPromote(llvm::Module &M, Hooks &H);
 
@@ -31,6 +36,8 @@ llvm::SmallVector<std::pair<llvm::Function *, bool>> listBottomUp(llvm::Module &
 void hookRecursion(llvm::Module &M, Hooks &H);
 
 void hookAddressUses(llvm::Module &M, Hooks &H);
+/// Whether the address of a thread-local variable becomes a number, which can serve as an id.
+bool convertsThreadLocalAddresses(const llvm::Module &M);
 
 using FunctionSet = llvm::DenseSet<const llvm::Function *>;
 /// The functions that can reach an atomic or a primitive.
@@ -47,6 +54,9 @@ DeadWrites hookLoops(llvm::Function &F, Hooks &H, const FunctionSet &Synchronisi
 void hookAccesses(llvm::Function &F, Hooks &H, const DeadWrites &Dead);
 void recordCallers(llvm::Function &F, Hooks &H);
 void moveToSecondStack(llvm::Function &F, Hooks &H, llvm::ArrayRef<llvm::AllocaInst *> Locals);
+
+/// Comes after `hookLoops`, which must see a loop's counters as they were.
+void hookHashedIds(llvm::Function &F, Hooks &H);
 
 /// Returns the initial bytes of the thread-local variables, or null if there are none.
 llvm::Constant *lowerThreadLocals(llvm::Module &M, Hooks &H);

@@ -24,6 +24,23 @@ constexpr uint32_t UnalignedAccess = 1U << 29;
 /// with no frame in the user's code: the runtime reports `__unfence_caller` in its place.
 constexpr uint32_t CallerPoint = 0;
 
+/// Each byte of a new heap block or local variable, so that a forgotten initialisation shows.
+constexpr uint8_t Garbage = 0xA5;
+
+/// A thread's `pthread_t`. Its lower half is the kernel's id, which has at most 22 bits. Both are
+/// spread out as real ones are, and unlike any other number that a program is likely to have.
+constexpr uint64_t ThreadHandleStep = 0x3'0000'7151;
+constexpr uint64_t threadHandle(uint32_t Thread) {
+  return 0x7F00'0020'7151 + Thread * ThreadHandleStep;
+}
+/// True of every handle, and of few other words.
+constexpr bool looksLikeThreadHandle(uint64_t Word) {
+  return (Word & 0xFFFF'FF00'FFE0'0000) == 0x7F00'0020'0000;
+}
+
+/// For `__unfence_note`. The verdict lists it among the faults that it takes to be absent.
+constexpr const char *OverrunNote = "overrun within an object";
+
 /// Why the checked program stops.
 enum class Failure : uint32_t {
   Assertion, ///< `assert`, `abort`, a trap, an uncaught exception, misuse of a library call.
@@ -113,13 +130,13 @@ void __unfence_write_dead(void *Address, uint64_t Size, uint32_t Point,
 void __unfence_dead_write_read();
 
 /// Local variables that stay in memory live on a second stack, where they are checked like the
-/// heap. Returns zeroed bytes on top of it.
+/// heap. Returns garbage on top of it.
 void *__unfence_frame_enter(uint64_t Size, uint64_t Align, uint32_t Point);
 /// The top of the second stack.
 void *__unfence_frame_top();
 /// Pops everything above a value that `__unfence_frame_top` returned.
 void __unfence_frame_leave(void *Top, uint32_t Point);
-/// A local variable's scope ends: counts as a write, and zeroes it.
+/// A local variable's scope ends: counts as a write, and fills it with garbage.
 void __unfence_expire(void *Address, uint64_t Size, uint32_t Point);
 
 /// The running thread's copy of `Module::TlsImage`, aligned to 4096.
@@ -142,6 +159,17 @@ void __unfence_branch(uint32_t Edge, uint64_t Distance);
 /// can tell themselves apart that way, so the runtime may have to give up symmetry.
 void __unfence_address_order(uint64_t Left, uint64_t Right);
 void __unfence_address_bits(uint64_t Address);
+/// The program tests two words for equality. Both may be addresses, and one that of a freed block.
+void __unfence_address_equal(uint64_t Left, uint64_t Right);
+
+/// What a word would be, had it been computed from the alias of a thread's id. Most are themselves.
+uint64_t __unfence_id_alias(uint64_t Word);
+/// Of a result and its alias, the one that the program is to use. `IsReduced` says that the last
+/// operation leaves too few values for each thread to have its own.
+uint64_t __unfence_id_result(uint64_t Own, uint64_t Aliased, uint32_t IsReduced);
+
+/// The program reads a local variable that is in a register, and that may still hold garbage.
+void __unfence_read_unset(uint32_t IsUnset, const char *Name, uint32_t Point);
 
 // Primitives: the support library builds the C and C++ libraries on these. They report
 // `__unfence_caller` as their location.
@@ -156,6 +184,8 @@ uint32_t __unfence_choose(uint32_t Count);
 
 /// Never null: too much memory ends the check as inconclusive. The bytes are not zero.
 void *__unfence_alloc(uint64_t Size, uint64_t Align);
+/// Likewise for the program's own allocations, which may get the address of a freed block.
+void *__unfence_malloc(uint64_t Size, uint64_t Align);
 void __unfence_free(void *Address);
 /// The size that was asked for. Fails unless `Address` starts a live block.
 uint64_t __unfence_alloc_size(void *Address);

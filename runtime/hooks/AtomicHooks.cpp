@@ -10,8 +10,6 @@ uint32_t __unfence_cas_succeeded = 0;
 
 namespace {
 
-/// The rest of a pointer may hold a tag.
-constexpr uint64_t AddressBits = (uint64_t(1) << 48) - 1;
 /// The order of each access to the state of an abstract object.
 constexpr uint32_t StateOrder =
     __ATOMIC_RELAXED | unfence::abi::InertAccess | unfence::abi::UnalignedAccess;
@@ -53,6 +51,7 @@ Outcome performAlone(Machine &M, const Action &Access) {
   if (Access.Kind != ActionKind::Store) {
     M.Checked.read(Access.Address, Access.Size, Access.Point);
     std::memcpy(&Result.Old, Bytes, Access.Size);
+    M.noteRead(Access.Address, Access.Size, static_cast<uint64_t>(Result.Old), Access.Point);
   }
   if (Access.Kind == ActionKind::Cas) Result.Wrote = Result.Old == Access.Expected;
   if (!Result.Wrote) return Result;
@@ -85,12 +84,15 @@ Outcome perform(Machine &M) {
   const Performed Step = Run.Long ? *Run.Long : lastEvent(Run);
   const Action &Access = *Step.Done;
   const Value Old = Step.Old, New = Step.New;
+  if (static_cast<uint8_t>(Old) == unfence::abi::Garbage && Access.Kind != ActionKind::Store &&
+      Old == Access.Initial) [[unlikely]]
+    M.noteRead(Access.Address, Access.Size, static_cast<uint64_t>(Old), Access.Point);
   if (!Step.Wrote) return {Old, false};
   M.Checked.wroteAtomically(Access.Address, Access.Size, Access.Location, Access.Point, Step.Index);
   if (Run.Long) std::memcpy(pointerTo<void>(Access.Address), &Run.Long->New, Access.Size);
   // Calls on one thread have the same stack addresses, which others can now compare.
   if (const Arena &Own = M.Space.arena(Run.Id);
-      (New & AddressBits) - Own.Frames < Own.Heap - Own.Frames)
+      withoutTag(static_cast<uint64_t>(New)) - Own.Frames < Own.Heap - Own.Frames)
     M.observeIdentity(false);
   const bool Changes = Access.Kind == ActionKind::Store || New != Old;
   M.notePublication(Changes && !(Access.IsLock && M.Loops.locksAreIdle()));
@@ -158,6 +160,10 @@ unfence::abi::Wide __unfence_cas(void *Address, uint32_t Size, uint64_t Expected
   Swap.Weak = Weak != 0;
   Swap.FailureOrder = decodeOrder(M, FailureOrder);
   const Outcome Result = perform(M);
+  if (!Result.Wrote) {
+    if (!M.isAlone()) M.Stated.add(Premise::NoStarvation);
+    M.Watch.compareWide(widen(ExpectedLow, ExpectedHigh), Result.Old);
+  }
   __unfence_cas_succeeded = Result.Wrote;
   return Result.Old;
 }

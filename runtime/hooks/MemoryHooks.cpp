@@ -6,14 +6,6 @@
 
 using namespace unfence;
 
-/// New heap memory is filled with this, so that a forgotten initialisation does not pass as zero.
-constexpr int Garbage = 0xA5;
-/// Frames and blocks start on a word of their own, and blocks have a gap to catch overruns.
-constexpr uint64_t MinAlign = 16;
-/// `--max-heap` allows one block for this many bytes, which is about what tracking one can cost.
-constexpr uint64_t HeapBytesPerBlock = 256;
-/// A pointer's bytes from here up are free for tags.
-constexpr unsigned AddressBytes = 6;
 /// Copying or filling this many bytes counts as one loop iteration.
 constexpr uint64_t BytesPerStep = 32;
 
@@ -23,16 +15,30 @@ static void countBulk(Machine &M, uint64_t Size, PointId Point) {
   M.countStep(Point);
 }
 
+/// A program that takes an address or an id apart, to hash it say, can tell whose it is.
+static void notePartialRead(Machine &M, uint64_t Word) {
+  M.Ids.noteUnfollowed(Word);
+  if (M.Space.isInArena(withoutTag(Word))) __unfence_address_bits(withoutTag(Word));
+}
+
 void __unfence_read(const void *Address, uint64_t Size, uint32_t Point) {
   Machine &M = Machine::current();
   const uintptr_t Begin = addressOf(Address);
   M.Checked.read(Begin, Size, resolvePoint(Point));
-  if (Size >= BytesPerStep) [[unlikely]]
-    countBulk(M, Size, resolvePoint(Point));
-  // A program that takes an address apart, to hash it say, can tell whose memory it is.
-  if (M.isLibrary() && Size != 0 && Size < AddressBytes && Begin % 8 < AddressBytes &&
-      M.belongsToClientThread(loadWord(Begin - Begin % 8) & expand((1U << AddressBytes) - 1)))
-    M.giveUpSymmetry();
+  if (Size - 1 >= sizeof(uint64_t)) [[unlikely]] {
+    if (Size >= BytesPerStep) countBulk(M, Size, resolvePoint(Point));
+    M.noteCopy(Begin, Size);
+    return;
+  }
+  const uint64_t Word = loadWord(Begin - Begin % 8);
+  if (static_cast<uint8_t>(Word >> Begin % 8 * 8) == unfence::abi::Garbage) [[unlikely]]
+    M.noteRead(Begin, Size, Word >> Begin % 8 * 8, resolvePoint(Point));
+  if (Size < AddressBytes && Begin % 8 < AddressBytes && Word >> 40 != 0) [[unlikely]]
+    notePartialRead(M, Word);
+}
+
+void __unfence_read_unset(uint32_t IsUnset, const char *Name, uint32_t Point) {
+  if (IsUnset != 0) Machine::current().noteUnsetRead(resolvePoint(Point), Name);
 }
 
 void __unfence_write(void *Address, uint64_t Size, uint32_t Point) {
@@ -84,6 +90,13 @@ void *__unfence_frame_enter(uint64_t Size, uint64_t Align, uint32_t Point) {
   const uintptr_t End = M.Space.arena(M.Run.Id).Heap;
   if (Begin > End || Size > End - Begin) M.overflowStack(resolvePoint(Point));
   M.Run.State.FrameTop = alignUp(Begin + Size, MinAlign);
+  // A frame that is popped leaves garbage behind, so each byte needs filling only once.
+  if (uintptr_t &Filled = M.Run.Self->FramesFilled; Filled < M.Run.State.FrameTop) [[unlikely]] {
+    Filled = std::max(Filled, M.Space.arena(M.Run.Id).Frames);
+    std::memset(pointerTo<void>(Filled), unfence::abi::Garbage, M.Run.State.FrameTop - Filled);
+    Filled = M.Run.State.FrameTop;
+  }
+  M.Stated.add(Premise::NoUseAfterScope);
   M.noteFrame(Begin, Size, resolvePoint(Point));
   return pointerTo<void>(Begin);
 }
@@ -103,27 +116,18 @@ void __unfence_expire(void *Address, uint64_t Size, uint32_t Point) {
 }
 
 void *__unfence_alloc(uint64_t Size, uint64_t Align) {
-  Machine &M = Machine::current();
-  M.checkStack(callerPoint());
-  ThreadState &State = M.Run.State;
-  const uintptr_t Begin = alignUp(State.HeapTop, std::max(Align, MinAlign));
-  const uintptr_t End = M.Space.arena(M.Run.Id).End;
-  if (Begin < State.HeapTop || Begin > End || Size > End - Begin)
-    M.Run.exceed(callerPoint(), "allocated", M.Limit.MaxHeapMiB, "MiB", "--max-heap");
-  if (const uint64_t Most = (M.Limit.MaxHeapMiB << 20) / HeapBytesPerBlock; State.NumBlocks >= Most)
-    M.Run.exceed(callerPoint(), "allocated", Most, "blocks", "--max-heap");
-  State.HeapTop = alignUp(Begin + Size, MinAlign) + MinAlign;
-  M.Run.Self->Blocks.resize(State.NumBlocks++);
-  M.Run.Self->Blocks.push_back({Begin, Size, callerPoint(), M.Run.Epoch});
-  return std::memset(pointerTo<void>(Begin), Garbage, Size);
+  return pointerTo<void>(Machine::current().Blocks.allocate(Size, Align));
+}
+
+void *__unfence_malloc(uint64_t Size, uint64_t Align) {
+  return pointerTo<void>(Machine::current().Blocks.allocateOrReuse(Size, Align));
 }
 
 void __unfence_free(void *Address) {
-  if (!Address) return;
-  RaceDetector &Checked = Machine::current().Checked;
-  Checked.free(Checked.blockAt(addressOf(Address), callerPoint()), callerPoint());
+  if (Address) Machine::current().Blocks.free(addressOf(Address));
 }
 
 uint64_t __unfence_alloc_size(void *Address) {
-  return Machine::current().Checked.blockAt(addressOf(Address), callerPoint()).Size;
+  RaceDetector &Checked = Machine::current().Checked;
+  return Checked.occupantOf(Checked.blockAt(addressOf(Address), callerPoint())).Size;
 }

@@ -40,7 +40,7 @@ void __unfence_observe(uint32_t Kind, const char *Label, int64_t Number) {
   Action &Made = M.begin(ActionKind::Observe, callerPoint());
   if (M.isLibrary())
     M.Run.halt(Fault::Kind::Unsupported, Made.Point, "an observation in a library check");
-  const bool IsFirst = M.isAlone() && M.Run.Epoch == 2;
+  const bool IsFirst = M.isAlone() && M.Run.Epoch == (M.Ids.areHashed() ? 3 : 2);
   if (static_cast<Observed>(Kind) == Observed::Side && !IsFirst)
     M.Run.halt(Fault::Kind::Unsupported, Made.Point,
                "unfence::adds_no_outcome anywhere but first in main()");
@@ -82,6 +82,8 @@ void __unfence_run_client(const detail::declaration *Declared) {
 uint32_t __unfence_self() {
   Machine &M = Machine::current();
   M.observeIdentity(true);
+  M.Ids.noteIdRead();
+  if (M.Run.Self->MayInheritId) M.Stated.add(Premise::NewThreadIds);
   return indexOf(M.Run.Id);
 }
 
@@ -101,9 +103,22 @@ void __unfence_address_order(uint64_t Left, uint64_t Right) {
   if (M.belongsToClientThread(Left) && M.belongsToClientThread(Right) &&
       M.Space.ownerOf(Left) != M.Space.ownerOf(Right))
     M.giveUpSymmetry();
+  M.Watch.order(Left, Right);
+}
+
+void __unfence_address_equal(uint64_t Left, uint64_t Right) {
+  if (Left != Right) Machine::current().Watch.compare(Left, Right);
 }
 
 void __unfence_address_bits(uint64_t Address) {
   Machine &M = Machine::current();
   if (M.belongsToClientThread(Address)) M.giveUpSymmetry();
+  M.Watch.inspect(Address);
+  M.Ids.noteHashed(Address);
+}
+
+uint64_t __unfence_id_alias(uint64_t Word) { return Machine::current().Ids.aliasOf(Word); }
+
+uint64_t __unfence_id_result(uint64_t Own, uint64_t Aliased, uint32_t IsReduced) {
+  return Own == Aliased ? Own : Machine::current().Ids.resultOf(Own, Aliased, IsReduced != 0);
 }

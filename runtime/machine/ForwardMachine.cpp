@@ -13,6 +13,9 @@ constexpr uint64_t LeastNotableSize = 128;
 
 void ForwardMachine::beginRun(unsigned Check, unsigned NumClientThreads) {
   M.select(Check, NoCalls, false);
+  M.Blocks.beginLongRun();
+  limitReusedSizes(SIZE_MAX);
+  if (!M.isReplaying()) M.Plan.forgetBlocks();
   M.NumClientThreads = NumClientThreads;
   M.NumThreads = NumClientThreads + 1;
   M.Edges.begin(true);
@@ -21,6 +24,7 @@ void ForwardMachine::beginRun(unsigned Check, unsigned NumClientThreads) {
 
 const Action &ForwardMachine::step(ThreadId T, const Performed &Step) {
   M.Fibers.step(T, Step);
+  M.extendPlan();
   if (M.Run.Next.Kind == ActionKind::Halt) M.blameLock();
   return M.Run.Next;
 }
@@ -52,6 +56,9 @@ void ForwardMachine::endRun() {
   for (Thread &T : M.Run.All) T.Settled = {};
   NumSettledThreads = 0;
 }
+
+void ForwardMachine::limitReusedSizes(size_t Count) { M.Plan.limitLongRunSizes(Count); }
+size_t ForwardMachine::numReusedSizes() const { return M.Plan.longRunSizes().size(); }
 
 uint64_t ForwardMachine::effort() const { return M.Log.numPushed() - EffortBefore; }
 std::span<const uint32_t> ForwardMachine::firstTaken() const { return M.Edges.firstTaken(); }
@@ -105,6 +112,7 @@ std::vector<MemoryObject> ForwardMachine::objectsAt(std::span<const uint64_t> Ad
     const auto First = std::ranges::lower_bound(Addresses, Object.Address);
     return First == Addresses.end() || *First > Object.Address + Object.Size;
   });
+  M.findUnsetRead(M.Run.Id);
   All.shrink_to_fit();
   return All;
 }

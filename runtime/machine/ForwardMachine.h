@@ -17,7 +17,9 @@ public:
   void takeBack(ThreadId T) override;
   void settle() override;
   void endRun() override;
+  void limitReusedSizes(size_t Count) override;
 
+  [[nodiscard]] size_t numReusedSizes() const override;
   [[nodiscard]] uint64_t effort() const override;
   [[nodiscard]] std::span<const uint32_t> firstTaken() const override;
   [[nodiscard]] std::span<const uint64_t> distances() const override;

@@ -2,7 +2,6 @@
 #ifndef UNFENCE_RUNTIME_MACHINE_IDLELOOPS_H
 #define UNFENCE_RUNTIME_MACHINE_IDLELOOPS_H
 
-#include "checker/verify/ShortCuts.h"
 #include "runtime/state/Thread.h"
 
 #include <set>
@@ -17,7 +16,7 @@ namespace unfence {
 /// read are remembered across executions, and so are the bytes written by a thread that has seen
 /// more of another than it has synchronised with. If they ever meet, the reading instruction
 /// becomes *sticky*: its first access to any bytes counts as a change. Exploration then restarts.
-class IdleLoops final : public ShortCuts {
+class IdleLoops {
 public:
   IdleLoops(const AddressSpace &Space, const AccessLog &Log, Threads &Run)
       : Space(Space), Log(Log), Run(Run), Footprints(Space.numWords() * sizeof(Footprint)) {}
@@ -26,8 +25,8 @@ public:
   void beginExploration(const std::array<ThreadId, MaxThreads> &Leaders);
 
   /// The flags, then the sticky points.
-  [[nodiscard]] std::vector<uint32_t> strategy() const override;
-  void adoptStrategy(const std::vector<uint32_t> &Saved) override;
+  [[nodiscard]] std::vector<uint32_t> strategy() const;
+  void adoptStrategy(const std::vector<uint32_t> &Saved);
 
   void exportFootprints(std::string &Bytes) const;
   /// Returns false if they meet those that are here.

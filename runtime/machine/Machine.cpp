@@ -22,8 +22,67 @@ Machine::~Machine() { Current = nullptr; }
 
 Action Machine::resume(Graph &G, EventId Latest) {
   Fibers.resume(G, Latest);
+  extendPlan();
   if (Run.Next.Kind == ActionKind::Halt) blameLock();
+  // A thread of the support library has a loop before its first line.
+  if (Run.Next.Kind == ActionKind::Spin && Run.Next.Point != PointId())
+    Stated.add(Premise::NoStarvation);
   return Run.Next;
+}
+
+/// Waiting until a thread stops lets one restart serve for all that it found.
+void Machine::extendPlan() {
+  if (!Watch.hasNews()) return;
+  Watch.extendPlan();
+  Run.prepareFault(Fault::Kind::Restart, {}, "");
+  Run.Next.Kind = ActionKind::Halt;
+}
+
+/// What a restart has learned must last, but the blocks of one client say nothing about another's.
+void Machine::carryOverPlan(unsigned NewCheck, const Client &NewCalls) {
+  Watch.beginExploration();
+  if (!Stepping.isSettled()) {
+    Ids.forgetHashes();
+    CopiedGarbage = false;
+  }
+  if (Replaying) return;
+  if (NewCheck != Check) {
+    Plan = {};
+    Ids.setHashed(false);
+  }
+  const auto Key = [](const PlannedCall &Call) {
+    return std::tuple(Call.Op, Call.Argument, Call.Thread);
+  };
+  if (std::ranges::equal(NewCalls, PlannedFor, {}, Key, Key)) return;
+  Plan.forgetBlocks();
+  PlannedFor = NewCalls;
+}
+
+/// In a strategy, ends the part that is about loops. No point has this number.
+constexpr uint32_t EndOfLoops = UINT32_MAX;
+
+std::vector<uint32_t> Machine::strategy() const {
+  std::vector<uint32_t> Words = Loops.strategy(), Reuse;
+  Plan.save(Reuse, Space.arena(ThreadId(0)).Tls);
+  if (Reuse.empty() && !Ids.areHashed()) return Words;
+  Words.insert(Words.end(), {EndOfLoops, Ids.areHashed()});
+  Words.insert(Words.end(), Reuse.begin(), Reuse.end());
+  return Words;
+}
+
+void Machine::adoptStrategy(const std::vector<uint32_t> &Saved) {
+  Replaying = true;
+  const auto End = std::ranges::find(Saved, EndOfLoops);
+  Loops.adoptStrategy({Saved.begin(), End});
+  const std::span Rest(End, Saved.end());
+  Ids.setHashed(Rest.size() >= 2 && Rest[1] != 0);
+  Plan.restore(Rest.subspan(std::min<size_t>(Rest.size(), 2)), Space.arena(ThreadId(0)).Tls);
+}
+
+std::vector<std::string> Machine::assumptions() const {
+  std::vector<std::string> All = Assumptions;
+  Stated.appendTo(All);
+  return All;
 }
 
 /// A race in a critical section is the fault of the lock.
@@ -47,12 +106,15 @@ void Machine::select(unsigned NewCheck, const Client &NewCalls, bool UseSymmetry
   Checked.forgetLocations();
   Edges.begin(false);
   Assumptions.clear();
+  Stated = {};
+  carryOverPlan(NewCheck, NewCalls);
   if (isLibrary() && Code.Main)
     assume("main() was not run, and relies on nothing more than the checks do");
   for (Thread &T : Run.All) T.Children.resize(T.Settled.NumSpawned);
   Check = NewCheck;
   Calls = &NewCalls;
-  Symmetric = UseSymmetry;
+  // The plan names the blocks of particular threads.
+  Symmetric = UseSymmetry && Plan.numPairs() == 0;
   // A window has the threads of the calls that led to it.
   if (!Stepping.isSettled()) NumClientThreads = Calls->empty() ? 0 : indexOf(Calls->back().Thread);
   NumThreads = Stepping.isSettled() ? Stepping.numSettledThreads() : NumClientThreads + 1;
@@ -73,6 +135,7 @@ std::optional<ThreadId> Machine::siblingOf(ThreadId T) const {
 
 std::vector<MemoryObject> Machine::objects(const Graph &G) {
   const Fault Why = Run.Why;
+  const ThreadId Last = Run.Id;
   std::vector<MemoryObject> Result;
   Frames = &Result;
   Fibers.replayAll(G);
@@ -88,7 +151,39 @@ std::vector<MemoryObject> Machine::objects(const Graph &G) {
         }))
       Result.push_back(*Frame);
   std::ranges::move(globalsAndBlocks(), std::back_inserter(Result));
+  findUnsetRead(Last);
   return Result;
+}
+
+/// The thread that ran last is the likeliest to have failed for it.
+void Machine::findUnsetRead(ThreadId First) {
+  LatestUnsetRead.reset();
+  for (unsigned I = 0; I < NumThreads && !LatestUnsetRead; ++I)
+    if (const ThreadState &State = Run.stateOf(ThreadId((indexOf(First) + I) % NumThreads));
+        State.UnsetName)
+      LatestUnsetRead = {State.UnsetPoint, State.UnsetName};
+}
+
+void Machine::noteRead(uintptr_t Address, uint64_t Size, uint64_t Word, PointId Point) {
+  const uint64_t InWord = std::min(Size, 8 - Address % 8);
+  if (((Word ^ GarbageWord) & expand((1U << InWord) - 1)) != 0) return;
+  // Fewer bytes can have that value by chance.
+  if ((CopiedGarbage && InWord >= sizeof(int)) || Checked.isUnset(Address, InWord))
+    noteUnsetRead(Point, "");
+}
+
+void Machine::noteCopy(uintptr_t Address, uint64_t Size) {
+  for (uintptr_t At = alignUp(Address, sizeof(int));
+       !CopiedGarbage && At + sizeof(int) <= Address + Size; At += sizeof(int))
+    CopiedGarbage = std::memcmp(pointerTo<void>(At), &GarbageWord, sizeof(int)) == 0 &&
+                    Checked.isUnset(At, sizeof(int));
+}
+
+void Machine::noteUnsetRead(PointId Point, const char *Name) {
+  Stated.add(Premise::FixedGarbage);
+  HasReadUnset = true;
+  Run.State.UnsetPoint = Point;
+  Run.State.UnsetName = Name;
 }
 
 std::vector<MemoryObject> Machine::globalsAndBlocks() const {
@@ -115,7 +210,7 @@ std::string Machine::exportFacts() const {
   std::string Bytes;
   pack(Bytes, NumThreads);
   pack(Bytes, Labels.empty());
-  pack(Bytes, Assumptions);
+  pack(Bytes, assumptions());
   Loops.exportFootprints(Bytes);
   return Bytes;
 }
@@ -174,6 +269,7 @@ void Machine::enterFiber(Transfer From) {
 
 void Machine::runMain() {
   if (Stepping.isSettled()) startClient();
+  Ids.choosePattern();
   if (Code.Init) Code.Init();
   if (isLibrary()) return Code.Checks[Check].Run();
   static std::array<char, 5> Name = {"main"};
@@ -277,6 +373,7 @@ ThreadId Machine::spawn(void (*Entry)(void *), void *Argument, PointId Point) {
     Children.push_back(ThreadId(NumThreads++));
   }
   const ThreadId Child = Children[Run.State.NumSpawned];
+  Run.All[indexOf(Child)].MayInheritId = Run.State.HasJoined;
   Spawn.Argument = indexOf(Child);
   Spawn.Operand = reinterpret_cast<uintptr_t>(Entry);
   Spawn.Expected = reinterpret_cast<uintptr_t>(Argument);
@@ -295,6 +392,7 @@ void Machine::join(ThreadId T, PointId Point) {
   begin(ActionKind::Join, Point).Argument = indexOf(T);
   Run.yield();
   ++Run.State.NumChanges;
+  Run.State.HasJoined = true;
 }
 
 /// A thread's children are known once it has ended.

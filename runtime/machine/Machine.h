@@ -4,9 +4,13 @@
 
 #include "checker/verify/Harness.h"
 #include "runtime/include/unfence/detail/declaration.hpp"
+#include "runtime/machine/AddressWatch.h"
 #include "runtime/machine/Branches.h"
 #include "runtime/machine/ForkedWorkerPool.h"
 #include "runtime/machine/ForwardMachine.h"
+#include "runtime/machine/Heap.h"
+#include "runtime/machine/IdCollisions.h"
+#include "runtime/machine/Premises.h"
 #include "runtime/machine/RaceDetector.h"
 #include "runtime/machine/Scheduler.h"
 #include "runtime/state/Signals.h"
@@ -16,7 +20,7 @@
 namespace unfence {
 
 /// Hooks carry no context, so of several machines only the one that was selected last may run.
-class Machine final : public Harness, private Sharing {
+class Machine final : public Harness, private Sharing, private ShortCuts {
 public:
   /// `Interrupted` is asked now and then during a long computation.
   Machine(const abi::Module &Code, const Settings &Options, size_t NumSites,
@@ -36,16 +40,21 @@ public:
   void select(unsigned Check, const Client &Calls, bool UseSymmetry) override;
   [[nodiscard]] LibraryInfo library() const override { return Library; }
   [[nodiscard]] Traits traits() const override { return Learned[Check]; }
-  [[nodiscard]] std::vector<std::string> assumptions() const override { return Assumptions; }
+  [[nodiscard]] std::vector<std::string> assumptions() const override;
   [[nodiscard]] std::vector<MemoryObject> objects(const Graph &G) override;
   [[nodiscard]] std::span<const std::string> labels() const override { return Labels; }
-  [[nodiscard]] ShortCuts *shortCuts() override { return &Loops; }
+  [[nodiscard]] ShortCuts *shortCuts() override { return this; }
   [[nodiscard]] Stepper *stepper() override { return &Stepping; }
   [[nodiscard]] Sharing *sharing() override { return Workers.size() > 1 ? this : nullptr; }
 
   /// See `Scheduler::runAside`. If `Work` returns, the result is `Exit`; otherwise its frames are
   /// never unwound.
   ActionKind runAside(const std::function<void()> &Work, Fault &Why);
+
+  /// Whether any execution has read a variable that was never initialised.
+  [[nodiscard]] bool hasReadUnset() const { return HasReadUnset; }
+  /// Such a read in the execution whose objects were asked for last.
+  [[nodiscard]] const std::optional<UnsetRead> &unsetRead() const { return LatestUnsetRead; }
 
   // The rest is for the hooks, and runs on the fiber of the thread that called.
 
@@ -72,6 +81,18 @@ public:
   /// Whether no other thread has ever existed, so that atomics can be plain accesses.
   [[nodiscard]] bool isAlone() const { return Run.Id == ThreadId(0) && Run.State.NumSpawned == 0; }
   [[nodiscard]] bool isLibrary() const { return Code.NumChecks != 0; }
+  /// Whether a spec's own code is what runs. It can make no event.
+  [[nodiscard]] bool isAside() const { return Aside != nullptr; }
+  /// Whether a saved execution is being repeated, which must make the events that it made then.
+  [[nodiscard]] bool isReplaying() const { return Replaying; }
+  [[nodiscard]] unsigned numThreads() const { return NumThreads; }
+  [[nodiscard]] unsigned numClientThreads() const { return NumClientThreads; }
+
+  /// The thread has read a variable, which starts with the bytes of `Word`.
+  void noteRead(uintptr_t Address, uint64_t Size, uint64_t Word, PointId Point);
+  /// It has read more than a variable. Padding is copied all the time, so this is no use yet.
+  void noteCopy(uintptr_t Address, uint64_t Size);
+  void noteUnsetRead(PointId Point, const char *Name);
 
   ThreadId spawn(void (*Entry)(void *), void *Argument, PointId Point);
   void join(ThreadId T, PointId Point);
@@ -101,6 +122,11 @@ public:
   IdleLoops Loops;
   RaceDetector Checked;
   Branches Edges;
+  Premises Stated;
+  ReusePlan Plan;
+  Heap Blocks{*this, Plan};
+  AddressWatch Watch{*this, Plan};
+  IdCollisions Ids{*this};
 
 private:
   friend class ForwardMachine;
@@ -110,6 +136,12 @@ private:
   void rewind() override { Fibers.reset(); }
   [[nodiscard]] std::string exportFacts() const override;
   [[nodiscard]] bool importFacts(std::string_view Bytes) override;
+
+  [[nodiscard]] std::vector<uint32_t> strategy() const override;
+  void adoptStrategy(const std::vector<uint32_t> &Saved) override;
+  void carryOverPlan(unsigned NewCheck, const Client &NewCalls);
+  void extendPlan();
+  void findUnsetRead(ThreadId First);
 
   static void enterFiber(Transfer From);
   static void onCrash(int Signal, uintptr_t Address);
@@ -132,6 +164,13 @@ private:
 
   unsigned Check = 0;
   const Client *Calls = nullptr;
+  /// The client that `Plan` is for.
+  Client PlannedFor;
+  bool Replaying = false;
+  /// Whether a copy may have taken garbage to bytes that count as written.
+  bool CopiedGarbage = false;
+  bool HasReadUnset = false;
+  std::optional<UnsetRead> LatestUnsetRead;
   unsigned NumClientThreads = 0;
   unsigned NumThreads = 0, NumSharedThreads = 0;
   bool Symmetric = false;

@@ -111,7 +111,8 @@ bool RaceDetector::checkBounds(const Request &R) {
            Return);
   }
   const HeapBlock *Block = findBlock(R.Address);
-  if (!Block || End > Block->Address + Block->Size)
+  if (!Block ||
+      (End > Block->Address + Block->Size && End > Block->Address + occupantOf(*Block).Size))
     report(R, ViolationKind::InvalidAccess, "an access is outside the bounds of any heap block");
   if (!Run.happenedBefore(Owner, Block->Epoch))
     report(R, ViolationKind::DataRace, "memory is used, but its allocation does not happen before",
@@ -254,7 +255,10 @@ void RaceDetector::read(uintptr_t Address, uint64_t Size, PointId Point) {
 
 void RaceDetector::writePiece(const Request &R, const Piece &P, AccessKind Kind) {
   const Cell &Known = Log.cell(P.Word);
-  if (Kind == AccessKind::Write && isRecent(Known.Writes, P.Mask)) return;
+  if (Kind == AccessKind::Write && isRecent(Known.Writes, P.Mask)) {
+    Log[Known.Writes].Unset &= ~P.Mask;
+    return;
+  }
   const uint64_t Horizon = checkWrites(R, P).Horizon;
   checkOrdered(R, P, Known.Reads, Horizon);
   if (Known.Atomics != 0) {
@@ -283,9 +287,48 @@ const HeapBlock &RaceDetector::blockAt(uintptr_t Address, PointId Point) {
   return *Block;
 }
 
-void RaceDetector::free(const HeapBlock &Block, PointId Point) {
-  const Request R{StepKind::Free, Block.Address, std::max<uint64_t>(Block.Size, 1), Point, true};
+void RaceDetector::free(uintptr_t Address, uint64_t Size, PointId Point) {
+  const Request R{StepKind::Free, Address, std::max<uint64_t>(Size, 1), Point, true};
   forEachPiece(R, [&](const Piece &P) { writePiece(R, P, AccessKind::Free); });
+}
+
+/// For bytes that the word's newest write covers.
+void RaceDetector::fillWithGarbage(const Piece &P) {
+  Log[Log.cell(P.Word).Writes].Unset |= P.Mask;
+  storeBytes(P.Address, P.Mask, GarbageWord);
+}
+
+/// Nothing here can race: the free was ordered after every earlier access, and happens before.
+void RaceDetector::renew(const HeapBlock &Home, uintptr_t Occupant, uint64_t Size, PointId Point) {
+  const Request R{StepKind::Allocate, Home.Address, std::max<uint64_t>(Size, 1), Point, true};
+  forEachPiece(R, [&](const Piece &P) {
+    push(R, P, AccessKind::Write, loadWord(P.Address), Run.Epoch);
+    fillWithGarbage(P);
+  });
+  const uintptr_t Slot = Home.successorSlot();
+  push(R, {Slot, Space.wordOf(Slot), 0xFF}, AccessKind::Write, loadWord(Slot), Run.Epoch);
+  storeBytes(Slot, 0xFF, Occupant);
+}
+
+RecordRef RaceDetector::firstFreeOf(const HeapBlock &Home) const {
+  const bool WasReused = &occupantOf(Home) != &Home;
+  RecordRef First = 0;
+  for (RecordRef Ref = Log.cell(Space.wordOf(Home.Address)).Writes; Ref != 0;
+       Ref = WasReused ? Log[Ref].Next : 0)
+    if (Log[Ref].Kind == AccessKind::Free) First = Ref;
+  return First;
+}
+
+bool RaceDetector::isUnset(uintptr_t Address, uint64_t Size) const {
+  if (!Space.isInArena(Address) || Address < Space.arena(Space.ownerOf(Address)).Frames)
+    return false;
+  auto Left = ByteMask(((1U << Size) - 1) << (Address & 7));
+  for (RecordRef Ref = Log.cell(Space.wordOf(Address)).Writes; Ref != 0 && Left != 0;
+       Ref = Log[Ref].Next) {
+    if ((Left & Log[Ref].Mask & ~Log[Ref].Unset) != 0) return false;
+    Left &= ~Log[Ref].Mask;
+  }
+  return true;
 }
 
 void RaceDetector::expire(uintptr_t Address, uint64_t Size, PointId Point, bool OnlyIfUsed) {
@@ -295,8 +338,25 @@ void RaceDetector::expire(uintptr_t Address, uint64_t Size, PointId Point, bool 
     const Cell &Known = Log.cell(P.Word);
     if (OnlyIfUsed && (Known.Writes | Known.Reads | Known.Atomics) == 0) return;
     writePiece(R, P, AccessKind::Write);
-    storeBytes(P.Address, P.Mask, 0);
+    fillWithGarbage(P);
   });
+}
+
+LocationId RaceDetector::locationOf(const Life &Fresh) {
+  const auto [Entry, IsNew] = LifeIds.try_emplace(Fresh, LocationId(Lives.size()));
+  if (IsNew) Lives.push_back(Fresh);
+  return Entry->second;
+}
+
+void RaceDetector::announceFreeFlag(Action &Access) {
+  // It starts set if the block was freed on the way to a window.
+  RecordRef Ref = Run.Long || !Space.isInArena(Access.Address)
+                      ? 0
+                      : Log.cell(Space.wordOf(Access.Address)).Writes;
+  while (Ref != 0 && Log[Ref].Epoch != BeforeAll) Ref = Log[Ref].Next;
+  Access.Initial = Ref != 0 && Log[Ref].Kind == AccessKind::Free;
+  // No object of the program has size 0.
+  Access.Location = locationOf({Access.Initial, Access.Address, 0, 0});
 }
 
 void RaceDetector::announce(Action &Access) {
@@ -330,9 +390,7 @@ void RaceDetector::announce(Action &Access) {
       if (Log.cell(P.Word).Atomics != 0) syncAtomics(R, P, 0);
     });
     std::memcpy(&Fresh.Initial, pointerTo<void>(R.Address), R.Size);
-    const auto [Entry, IsNew] = LifeIds.try_emplace(Fresh, LocationId(Lives.size()));
-    if (IsNew) Lives.push_back(Fresh);
-    Access.Location = Entry->second;
+    Access.Location = locationOf(Fresh);
   }
   Access.Initial = Lives[indexOf(Access.Location)].Initial;
   forEachPiece(R, [&](const Piece &P) {

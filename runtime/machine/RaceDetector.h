@@ -25,8 +25,10 @@ public:
   void write(uintptr_t Address, uint64_t Size, PointId Point);
 
   /// Ends the life of a heap block.
-  void free(const HeapBlock &Block, PointId Point);
-  /// Ends the life of local variables: a write of zeroes. Unused words of a frame that is popped
+  void free(uintptr_t Address, uint64_t Size, PointId Point);
+  /// Gives a freed block to the allocation whose own address is `Occupant`: a write of garbage.
+  void renew(const HeapBlock &Home, uintptr_t Occupant, uint64_t Size, PointId Point);
+  /// Ends the life of local variables: a write of garbage. Unused words of a frame that is popped
   /// need none, since the bounds check catches any later access.
   void expire(uintptr_t Address, uint64_t Size, PointId Point, bool OnlyIfUsed);
   /// The last block that starts at or before an address in an arena.
@@ -34,6 +36,18 @@ public:
   /// The live block that starts at this address.
   const HeapBlock &blockAt(uintptr_t Address, PointId Point);
 
+  /// The latest allocation to have got this block's address.
+  [[nodiscard]] const HeapBlock &occupantOf(const HeapBlock &Home) const {
+    const uintptr_t Occupant = loadWord(Home.successorSlot());
+    return Occupant == 0 ? Home : *findBlock(Occupant);
+  }
+  /// 0 if the block has never been freed.
+  [[nodiscard]] RecordRef firstFreeOf(const HeapBlock &Home) const;
+  /// For bytes of one word that may be accessed: whether no plain write has given any a value.
+  [[nodiscard]] bool isUnset(uintptr_t Address, uint64_t Size) const;
+
+  /// Fills in the location of the flag that says that a block's address is free.
+  void announceFreeFlag(Action &Access);
   /// For an atomic access that the thread is about to ask for: fills in its location. It has the
   /// race of a read with the view that the thread has now, since it could read an older write.
   void announce(Action &Access);
@@ -89,6 +103,8 @@ private:
   void checkOrdered(const Request &R, const Piece &P, RecordRef List, uint64_t Horizon);
   void syncAtomics(const Request &R, const Piece &P, uint64_t Horizon);
   void writePiece(const Request &R, const Piece &P, AccessKind Kind);
+  void fillWithGarbage(const Piece &P);
+  LocationId locationOf(const Life &Fresh);
   void checkLogSize(PointId Point);
   void push(const Request &R, const Piece &P, AccessKind Kind, uint64_t Data, int32_t Epoch);
   [[nodiscard]] bool isRecent(RecordRef Ref, ByteMask Mask) const;

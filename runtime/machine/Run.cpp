@@ -59,6 +59,31 @@ private:
 
 } // namespace
 
+static void putInProgramTerms(SearchResult &Found) {
+  for (CheckResult &Check : Found.Checks) {
+    foldPremises(Check);
+    if (Check.Failure) nameHandOvers(*Check.Failure);
+  }
+  for (SiteResult &Site : Found.Sites)
+    for (Reason &Why : Site.Reasons) nameHandOvers(Why.Failure);
+}
+
+/// Repeats each violation of one build, whose checks end in `Suffix`, to see what led to it.
+static void findUnsetReads(Machine &Code, const std::string &Suffix, const std::vector<Site> &Sites,
+                           const Settings &Options, std::variant<SearchResult, UsageError> &Ran) {
+  auto *Found = std::get_if<SearchResult>(&Ran);
+  if (!Found || !Code.hasReadUnset()) return;
+  for (CheckResult &Check : Found->Checks) {
+    if (!Check.Failure || !Check.Failure->Replay || !Check.Name.ends_with(Suffix)) continue;
+    ReplayScript Moves = *Check.Failure->Replay;
+    Moves.Check = Check.Name.substr(0, Check.Name.size() - Suffix.size());
+    const auto Again = repeat(Code, Moves, Sites, Options);
+    if (const auto *Result = std::get_if<SearchResult>(&Again);
+        Result && Result->Outcome == Verdict::Violation)
+      Check.Failure->Unset = Code.unsetRead();
+  }
+}
+
 /// Calls `Work(const LoadedPrograms &, const Settings &)`.
 template <typename Fn>
 static std::variant<SearchResult, UsageError>
@@ -83,6 +108,7 @@ withPrograms(const std::vector<std::string> &SharedObjects, size_t NumSites,
         return *Problem;
     std::variant<SearchResult, UsageError> Result;
     runOnLargeStack([&] { Result = Work(Programs, Watched); });
+    if (auto *Found = std::get_if<SearchResult>(&Result)) putInProgramTerms(*Found);
     return Result;
   } catch (const std::system_error &Refused) {
     return UsageError{Refused.what()};
@@ -100,7 +126,11 @@ std::variant<SearchResult, UsageError> run(const std::string &SharedObject, Goal
         Builds.reserve(Others.size());
         for (const OtherObject &Other : Others)
           Builds.push_back({&Programs[Builds.size() + 1], Other.Suffix, Other.FindUnchecked});
-        return search(Programs[0], What, Sites, Watched, Builds);
+        auto Ran = search(Programs[0], What, Sites, Watched, Builds);
+        findUnsetReads(Programs[0], "", Sites, Watched, Ran);
+        for (size_t I = 0; I < Others.size(); ++I)
+          findUnsetReads(Programs[I + 1], Others[I].Suffix, Sites, Watched, Ran);
+        return Ran;
       });
 }
 
@@ -110,7 +140,11 @@ std::variant<SearchResult, UsageError> runAgain(const std::string &SharedObject,
                                                 const Settings &Options) {
   return withPrograms({SharedObject}, Sites.size(), Options,
                       [&](const LoadedPrograms &Programs, const Settings &Watched) {
-                        return repeat(Programs[0], Saved, Sites, Watched);
+                        auto Ran = repeat(Programs[0], Saved, Sites, Watched);
+                        if (auto *Found = std::get_if<SearchResult>(&Ran))
+                          for (CheckResult &Check : Found->Checks)
+                            if (Check.Failure) Check.Failure->Unset = Programs[0].unsetRead();
+                        return Ran;
                       });
 }
 

@@ -39,8 +39,10 @@ struct Record {
   AccessKind Kind : 3;
   /// Of `Write`: the bytes had another value when the thread next stopped.
   uint64_t Changed : 1;
+  /// Of `Write`: the bytes that hold garbage, as a life has ended or begun there.
+  uint64_t Unset : 8;
   /// Ascends in the order of running.
-  uint64_t Sequence : 52;
+  uint64_t Sequence : 44;
   WordId Word;
   /// The previous record in the same list of the same word.
   RecordRef Next;
@@ -61,6 +63,8 @@ inline uint64_t expand(ByteMask Mask) {
   const uint64_t Bits = (Mask * 0x0101010101010101ULL) & 0x8040201008040201ULL;
   return (((Bits + 0x7F7F7F7F7F7F7F7FULL) >> 7) & 0x0101010101010101ULL) * 0xFF;
 }
+
+constexpr uint64_t GarbageWord = 0x0101010101010101ULL * abi::Garbage;
 
 inline uint64_t loadWord(uintptr_t Address) {
   uint64_t Word = 0;
@@ -101,7 +105,7 @@ public:
             uint64_t Data) {
     const RecordRef Ref = Ends[indexOf(T)]++;
     const RecordRef Next = Kind == AccessKind::Sync ? 0 : std::exchange(listOf(Word, Kind), Ref);
-    (*this)[Ref] = {Data, Mask, Kind, 0, NextSequence++, Word, Next, Point, Epoch};
+    (*this)[Ref] = {Data, Mask, Kind, 0, 0, NextSequence++, Word, Next, Point, Epoch};
   }
 
   /// Undoes a thread's records from `NewEnd` on.

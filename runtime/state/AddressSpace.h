@@ -38,6 +38,15 @@ constexpr uintptr_t alignUp(uintptr_t Address, uintptr_t Align) {
   return (Address + Align - 1) & ~(Align - 1);
 }
 
+/// Frames and blocks start on a multiple of this, and blocks have as large a gap between them.
+constexpr uint64_t MinAlign = 16;
+
+/// A pointer's bytes from here up are free for tags.
+constexpr unsigned AddressBytes = 6;
+constexpr uintptr_t withoutTag(uint64_t Word) {
+  return Word & ((uint64_t(1) << 8 * AddressBytes) - 1);
+}
+
 /// Numbers the aligned 8-byte words that the program may write.
 using WordId = uint32_t;
 

@@ -32,6 +32,18 @@ struct ThreadState {
   /// The thread's epoch at its latest time-out.
   uint16_t LastTimeOut = 0;
   uint32_t Caller = 0;
+  /// `Thread::AddressUses` has this many entries, and may have had no room for more.
+  uint32_t NumAddressUses = 0;
+  bool ForgotAddressUses = false;
+  /// How often it has been given a freed address.
+  uint8_t NumReuses = 0;
+  /// Of the main thread. See `IdCollisions`.
+  uint8_t IdPattern = 0;
+  bool HasJoined = false;
+  /// Its latest read of a variable that was never initialised. The name is null if it made none,
+  /// and empty if the point has it.
+  PointId UnsetPoint{};
+  const char *UnsetName = nullptr;
 
   void endFreshness() {
     FreshHeap = HeapTop;
@@ -42,8 +54,23 @@ struct ThreadState {
 struct HeapBlock {
   uintptr_t Address;
   uint64_t Size;
+  /// The largest size that fits at this address.
+  uint64_t Room;
+  /// As in `Record`.
+  uint64_t Sequence;
   PointId Origin;
   int32_t Epoch;
+
+  /// A word in the gap after it. It names the latest allocation to have reused the address, or is
+  /// 0.
+  [[nodiscard]] uintptr_t successorSlot() const { return Address + Room + sizeof(uint64_t); }
+};
+
+/// A thread has compared the addresses of two blocks. If `Other` is 0, it ordered or hashed one.
+struct AddressUse {
+  uintptr_t Block, Other;
+  int32_t Epoch;
+  friend bool operator==(const AddressUse &, const AddressUse &) = default;
 };
 
 /// What a thread ran between one event and its next action.
@@ -66,6 +93,11 @@ struct Thread {
   std::vector<char> SavedStacks;
   /// In ascending address. Freed blocks stay.
   std::vector<HeapBlock> Blocks;
+  std::vector<AddressUse> AddressUses;
+  /// Its frames have been filled with garbage up to here.
+  uintptr_t FramesFilled = 0;
+  /// It was started after another had been joined, whose id a real system would give it.
+  bool MayInheritId = false;
   /// A lock, and the value of `ThreadState::Held` before it was taken.
   std::vector<std::pair<uintptr_t, uint32_t>> Locks;
   /// The threads that its first, second, ... spawn starts, in any execution.

@@ -1,5 +1,7 @@
 // The parts of `std::list`, `std::map`, `std::unordered_map` and `std::make_shared` that are not in
 // their headers.
+#include "runtime/stdlib/Support.h"
+
 #include <list>
 #include <map>
 #include <memory>
@@ -210,6 +212,11 @@ bool _Sp_make_shared_tag::_S_eq(const type_info &Type) noexcept {
 
 /// FNV-1a.
 size_t _Hash_bytes(const void *Bytes, size_t Size, size_t Seed) {
+  // The runtime can follow a thread's id only as a whole word.
+  if (size_t Word = 0; Size == sizeof Word) {
+    __builtin_memcpy(&Word, Bytes, sizeof Word);
+    if (unfence::abi::looksLikeThreadHandle(Word)) return Word;
+  }
   for (size_t Index = 0; Index < Size; ++Index)
     Seed = (Seed ^ static_cast<const unsigned char *>(Bytes)[Index]) * 0x100000001b3;
   return Seed;

@@ -8,7 +8,7 @@ constexpr size_t DefaultAlignment = __STDCPP_DEFAULT_NEW_ALIGNMENT__;
 constexpr size_t PageSize = 4096;
 
 static void *allocate(size_t Size, size_t Alignment = DefaultAlignment) {
-  return __unfence_alloc(Size, Alignment < DefaultAlignment ? DefaultAlignment : Alignment);
+  return __unfence_malloc(Size, Alignment < DefaultAlignment ? DefaultAlignment : Alignment);
 }
 
 static void *allocate(size_t Size, std::align_val_t Alignment) {
@@ -43,6 +43,7 @@ void *calloc(size_t Count, size_t Each) {
 void *realloc(void *Old, size_t Size) {
   if (!Old) return allocate(Size);
   const size_t OldSize = __unfence_alloc_size(Old);
+  __unfence_note("realloc always moves its block");
   void *New = nullptr;
   if (Size != 0) New = __builtin_memcpy(allocate(Size), Old, OldSize < Size ? OldSize : Size);
   __unfence_free(Old);

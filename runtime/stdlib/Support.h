@@ -46,8 +46,10 @@ template <typename T> T *create(const T &Value) {
 /// Sets `errno` and returns -1.
 int failWith(int Error);
 
-/// A `pthread_t` is a thread's number plus one, since `std::thread::id` takes zero for no thread.
-inline unsigned long handleOf(uint32_t Thread) { return Thread + 1UL; }
+/// Out of line, so that the caller gets a whole id and not the arithmetic that makes one.
+[[gnu::noinline]] inline unsigned long handleOf(uint32_t Thread) {
+  return abi::threadHandle(Thread);
+}
 
 /// Starts a thread that runs `Run(Argument)`, and returns its handle.
 unsigned long startThread(void *(*Run)(void *), void *Argument);

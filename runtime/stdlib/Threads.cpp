@@ -47,7 +47,9 @@ void runThread(void *Argument) {
 }
 
 uint32_t numberOf(pthread_t Handle) {
-  const pthread_t Number = Handle - handleOf(0);
+  // Arithmetic on the handle would count as hashing it.
+  uint32_t Number = 0;
+  while (Number < MaxThreads && Handle != handleOf(Number)) ++Number;
   if (Number >= MaxThreads) fail("join or detach of a thread that was never started");
   return Number;
 }

@@ -182,7 +182,9 @@ private:
     if (Recorded) {
       Options.BreakAtFault = Given.Debug && isBeingDebugged();
       if (Given.Debug) detach(Builds, Request.WorkDirectory);
-      return replayAll(*Recorded, Builds, Options, Found);
+      std::optional<UsageError> Error = replayAll(*Recorded, Builds, Options, Found);
+      nameUnsetReads(Found);
+      return Error;
     }
     if (Given.Site)
       if (std::optional<UsageError> Error = focusOn(*Given.Site, Found)) return Error;
@@ -199,6 +201,7 @@ private:
     if (const auto *Failure = std::get_if<UsageError>(&Ran)) return *Failure;
     Found.Result = std::move(std::get<SearchResult>(Ran));
     noteFailedBuilds(Found);
+    nameUnsetReads(Found);
 
     // The bounds completed still stand, but whoever interrupts wants no edit and no success.
     if (State.stopRequest() == StopRequest::Interrupt &&

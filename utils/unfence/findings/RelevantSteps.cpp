@@ -64,7 +64,8 @@ std::vector<bool> stepsThatMatter(const std::vector<TraceStep> &Trace,
   std::set<ThreadId> Active;
   for (size_t I = 0; I < Trace.size(); ++I) {
     const TraceStep &Step = Trace[I];
-    if (Step.Culprit) Shown[I] = true;
+    // An allocation is a step only if it is at fault, or gets a freed address.
+    if (Step.Culprit || Step.What == StepKind::Allocate) Shown[I] = true;
     if (I < Setup) continue;
     if (isAccess(Step)) Last[{Step.Thread, Step.Call}] = I;
     if (Step.Site && std::ranges::count(About, *Step.Site) != 0) Shown[I] = true;

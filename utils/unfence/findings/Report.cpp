@@ -59,6 +59,18 @@ const Frame &Report::frame(PointId Id) const {
   return Frames.empty() ? Unknown : Frames.front();
 }
 
+void nameUnsetReads(Report &Found) {
+  for (CheckResult &Check : Found.Result.Checks) {
+    if (!Check.Failure || !Check.Failure->Unset) continue;
+    const UnsetRead &Read = *Check.Failure->Unset;
+    const std::string &Name = Read.Name.empty() ? Found.point(Read.Point).Object : Read.Name;
+    const SourceLocation &Where = Found.frame(Read.Point).Where;
+    Check.Failure->Message += "; " + (Name.empty() ? "a variable" : "'" + Name + "'") +
+                              " was never initialised, and was read" +
+                              (Where.File.empty() ? "" : " at " + fileAndLine(Where));
+  }
+}
+
 std::vector<std::string> Report::assumptionsOf(const CheckResult &Check) const {
   std::vector<std::string> All = Assumptions;
   All.insert(All.end(), Program.Assumptions.begin(), Program.Assumptions.end());

@@ -81,6 +81,9 @@ CostTotal totalCost(const Report &Found, TargetId Target);
 /// How the target's instructions change. Empty if they do not.
 std::string describeChange(const Suggestion &Change, TargetId Target);
 
+/// Has the message of each violation name the variable that was read before it was initialised.
+void nameUnsetReads(Report &Found);
+
 std::string_view toolVersion();
 
 std::string_view nameOf(Goal What);
