@@ -39,8 +39,10 @@ add_library(UnfenceChecker STATIC
   search/Reasons.cpp
   search/Search.cpp
   search/Withholding.cpp
+  verify/Drain.cpp
   verify/GraphCounterexample.cpp
   verify/Judge.cpp
+  verify/LostItems.cpp
   verify/Observations.cpp
   verify/Parallel.cpp
   verify/RaceTrials.cpp

@@ -65,10 +65,10 @@ bool LostItemSearch::endsInVain(const Graph &G) const {
 }
 
 bool LostItemSearch::inspect(const Graph &G) {
-  if (IsOverfull || G.runningThreads() != 0 || !endsInVain(G)) return true;
+  if ((LeftOut && NumMoves >= MostEffort) || G.runningThreads() != 0 || !endsInVain(G)) return true;
   if (RejectsDoubts) return false;
-  IsOverfull = NumMoves >= MostEffort;
-  if (IsOverfull) return true;
+  // An execution with load buffering has no last step to go on from.
+  if (NumMoves >= MostEffort || G.readsAhead()) return LeftOut = true;
   Doubts.push_back({movesOf(G), numItemsLeft(CallEvents(G, Calls))});
   NumMoves += Doubts.back().Moves.size();
   return true;
@@ -78,12 +78,13 @@ void LostItemSearch::beginExploration() {
   RejectsDoubts = false;
   Doubts.clear();
   NumMoves = 0;
-  IsOverfull = false;
+  LeftOut = false;
 }
 
 bool LostItemSearch::decide(Round &Result, const std::function<bool()> &Poll) {
-  if (Doubts.empty() || !Poll()) return true;
-  bool AllDecided = !IsOverfull;
+  if (Doubts.empty()) return !LeftOut;
+  if (!Poll()) return true;
+  bool AllDecided = !LeftOut;
   size_t Effort = 0;
   ReplayScript Script{
       Context.Name, Context.MemoryModel, Orders, Calls, {}, {}, nullptr, nullptr, {}};
@@ -117,7 +118,9 @@ std::shared_ptr<Counterexample> LostItemSearch::lossIn(const ReplayScript &Scrip
   // A counterexample keeps what leads to one event, and here all of them do.
   const EventId Last = G->events(ThreadId(0)).back();
   G->forEachEvent([&](EventId, const Event &E) { (*G)[Last].Prefix.join(E.Prefix); });
-  return std::make_shared<GraphCounterexample>(Context, Calls, *G, Last, Why, std::move(Objects));
+  auto Loss = std::make_shared<GraphCounterexample>(Context, Calls, *G, Last, Why);
+  Loss->setObjects(std::move(Objects));
+  return Loss;
 }
 
 } // namespace unfence

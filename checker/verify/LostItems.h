@@ -58,8 +58,8 @@ private:
   bool RejectsDoubts = false;
   std::vector<Doubt> Doubts;
   size_t NumMoves = 0;
-  /// There was no room for some.
-  bool IsOverfull = false;
+  /// Some executions could not be put aside.
+  bool LeftOut = false;
 };
 
 } // namespace unfence

@@ -226,6 +226,14 @@ std::vector<Move> movesOf(const Graph &G) {
   return Moves;
 }
 
+std::optional<Graph> playMoves(Harness &Code, const ReplayScript &Saved) {
+  if (Saved.readsAhead()) return std::nullopt;
+  Replayer Player(Code, Saved);
+  for (const Move &Next : Saved.Moves)
+    if (!Player.play(Next) || !Player.resume()) return std::nullopt;
+  return std::move(Player.G);
+}
+
 std::variant<GraphCounterexample, std::string> replay(Harness &Code, const CheckContext &Context,
                                                       const ReplayScript &Saved) {
   Replayer Player(Code, Saved);

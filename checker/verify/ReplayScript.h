@@ -67,6 +67,8 @@ struct ReplayScript {
   std::vector<std::string> OpNames;
   /// With a guess, which may point into the program: `firstGlobalOf` when it was recorded.
   uint64_t FirstGlobal = 0;
+  /// The moves are of no use, so every execution of the calls is explored until one fails.
+  bool Explores = false;
 
   [[nodiscard]] bool readsAhead() const {
     for (size_t I = 0; I < Moves.size(); ++I)

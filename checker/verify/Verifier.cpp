@@ -1,6 +1,7 @@
 // Runs the explorer on each client, and turns what it meets into a counterexample.
 #include "checker/verify/Verifier.h"
 
+#include "checker/verify/LostItems.h"
 #include "checker/verify/Parallel.h"
 #include "checker/verify/Replay.h"
 #include "checker/verify/RoundObserver.h"
@@ -154,14 +155,18 @@ bool Verifier::exploreClient(const CheckContext &From, const Assignment &Orders,
   Judge Judging(From.Written, From.Specification.get(), Calls);
   // Whether a budget or a violation is met first must not depend on the number of workers.
   uint64_t MostAlone = Code.sharing() && Budget == UINT64_MAX ? WorthSharing : UINT64_MAX;
+  LostItemSearch Losses(Code, Check, From, Calls, Orders);
   while (poll(Result)) {
+    Losses.beginExploration();
     const Attempt Tried = exploreAlone(From, Orders, Calls, Judging, Budget, MostAlone, Result);
-    if (Tried == Attempt::Done ||
-        (Tried == Attempt::TooLong && exploreShared(Orders, Judging, Result)))
-      break;
-    if (Tried == Attempt::TooLong) MostAlone = UINT64_MAX;
+    if (Tried == Attempt::Done) break;
+    if (Tried == Attempt::Again) continue;
+    Losses.beginSharing();
+    if (exploreShared(Orders, Judging, Result)) break;
+    MostAlone = UINT64_MAX;
   }
   for (const std::string &Assumption : Code.assumptions()) assume(Assumption);
+  if (!Losses.decide(Result, [&] { return poll(Result); })) assume(NoLossAssumption);
   if (Result.LimitedSpurious)
     assume("weak compare-exchanges fail spuriously at most " +
            std::to_string(Options.Limit.MaxSpurious) +
@@ -227,14 +232,21 @@ Round Verifier::repeat(const CheckContext &From, ReplayScript Saved) {
     Result.Reason = "the spec no longer gives the calls these arguments";
     return Result;
   }
+  if (Saved.Explores) {
+    exploreClient(From, Saved.Orders, Saved.Calls, UINT64_MAX, Result);
+    return Result;
+  }
   if (Code.shortCuts()) Code.shortCuts()->adoptStrategy(Saved.Strategy);
+  LostItemSearch Losses(Code, Check, From, Saved.Calls, Saved.Orders);
   // Each restart gives up a short cut for good.
   while (poll(Result)) {
+    Losses.beginExploration();
     Code.select(Check, Saved.Calls, false);
     auto Replayed = replay(Code, From, Saved);
     auto *Failure = std::get_if<GraphCounterexample>(&Replayed);
     if (!Failure) {
-      Result.Reason = std::get<std::string>(Replayed);
+      (void)Losses.decide(Result, [&] { return poll(Result); });
+      if (Result.Outcome == Round::Status::Passed) Result.Reason = std::get<std::string>(Replayed);
       break;
     }
     if (const auto &Why = Failure->fault(); Why && Why->What == Fault::Kind::Restart) continue;

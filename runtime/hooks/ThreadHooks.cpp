@@ -57,7 +57,9 @@ void __unfence_note(const char *Assumption) {
 }
 
 uint32_t __unfence_spawn(void (*Entry)(void *), void *Argument) {
-  return indexOf(Machine::current().spawn(Entry, Argument, callerPoint()));
+  Machine &M = Machine::current();
+  M.Stated.add(Premise::AllocationsSucceed);
+  return indexOf(M.spawn(Entry, Argument, callerPoint()));
 }
 
 void __unfence_join(uint32_t Thread) {

@@ -2,6 +2,7 @@
 #include "runtime/machine/Run.h"
 
 #include "checker/search/Search.h"
+#include "checker/verify/ReplayScript.h"
 #include "runtime/machine/Machine.h"
 
 #include <dlfcn.h>

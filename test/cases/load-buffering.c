@@ -5,12 +5,13 @@
 // CXX: verdict verified model c++
 // CXX: seq_cst -> {{acquire|release}}
 
-// `check` notes the hazard in code that is already that weak.
+// `check` finds the failure in code that is already that weak.
 // RUN: cp %s %t.c
 // RUN: %unfence relax --model=rc11 --fix %t.c
-// RUN: %unfence check %t.c | FileCheck %s --check-prefix=NOTE
-// NOTE: .c:{{[0-9]+}}:{{[0-9]+}}: note: {{.*}} [load-buffering]
-// NOTE: verified: main
+// RUN: %exits 1 %unfence check %t.c | FileCheck %s --check-prefix=WEAK
+// WEAK: error: assertion failed
+// WEAK: reads 1 from #{{[0-9]+}} (load buffering)
+// WEAK: violation: main
 #include <assert.h>
 #include <pthread.h>
 #include <stdatomic.h>

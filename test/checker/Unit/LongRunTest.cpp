@@ -1,8 +1,10 @@
 // Compares the memory model of long runs with the execution graph, and tests what specs find in
 // long histories.
 #include "checker/longruns/CallChooser.h"
+#include "checker/longruns/LongRaces.h"
 #include "checker/longruns/Views.h"
 #include "checker/models/Consistency.h"
+#include "checker/models/LoadBuffering.h"
 
 #include <gtest/gtest.h>
 
@@ -32,6 +34,7 @@ struct TwinRun {
       if (IsLong && indexOf(Next.Thread) == 0 && !Random.oneIn(3)) Next.Thread = ThreadId(1);
       Next.Location = LocationId(Random.below(NumLocations));
       Next.Order = SiteId(I);
+      Next.Point = PointId(I + 1);
       constexpr std::array Kinds = {Step::Kind::Load,  Step::Kind::Load, Step::Kind::Store,
                                     Step::Kind::Store, Step::Kind::Rmw,  Step::Kind::Fence};
       Next.What = Kinds[Random.below(Kinds.size())];
@@ -122,6 +125,33 @@ TEST(Views, AllowACallToReadAWriteFromBeforeItBeganOnlyWhereRc11Does) {
     EXPECT_TRUE(Twin.compare(Twin.Orders));
   }
   EXPECT_GT(NumStale, 100U);
+}
+
+TEST(LongRaces, MissNoWriteThatRacesInTheGraph) {
+  Dice Random(3);
+  unsigned NumRaces = 0, NumNew = 0;
+  for (unsigned Trial = 0; Trial < 20000 && !HasFailure(); ++Trial) {
+    TwinRun Twin(Random, /*IsLong=*/false);
+    Assignment Weaker = Twin.Orders;
+    for (MemoryOrder &Order : Weaker)
+      if (Random.oneIn(2)) Order = MemoryOrder::Relaxed;
+    Twin.G.reorder(Weaker);
+
+    const std::vector<LongRace> Found = findRaces(Twin.Run, Weaker, Weaker);
+    LoadBufferingFinder AsWritten(Weaker), Weakened(Twin.Orders);
+    for (const LoadBufferingRace &Race : AsWritten.find(Twin.G)) {
+      ++NumRaces;
+      EXPECT_TRUE(std::ranges::any_of(Found, [&](const LongRace &Long) {
+        return Twin.Events[Long.Write] == Race.Write;
+      })) << Trial;
+    }
+    if (std::ranges::none_of(Weakened.find(Twin.G), &LoadBufferingRace::IsNew)) continue;
+    ++NumNew;
+    EXPECT_TRUE(std::ranges::any_of(findRaces(Twin.Run, Weaker, Twin.Orders), &LongRace::IsNew))
+        << Trial;
+  }
+  EXPECT_GT(NumRaces, 1000U);
+  EXPECT_GT(NumNew, 1000U);
 }
 
 /// Builds a history of calls that run one at a time. Only `Seen` makes them synchronise.

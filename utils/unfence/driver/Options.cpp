@@ -231,7 +231,8 @@ po::options_description limitOptions(Command &Parsed) {
   addNumber(Group, "max-stack", Limit.MaxStackKiB, 64, AddressSpace::MaxStackKiB,
             "KiB of stack for one thread");
   addNumber(Group, "max-spurious", Limit.MaxSpurious, 0, 1000,
-            "spurious failures of weak compare-exchanges, and spurious wake-ups, in one thread");
+            "spurious failures of weak compare-exchanges and of tries to lock, and spurious "
+            "wake-ups, in one thread");
   addNumber(Group, "max-timeouts", Limit.MaxTimeouts, 1, 1000,
             "timed waits that expire in one thread");
   return Group;

@@ -18,6 +18,10 @@ namespace {
 
 constexpr size_t MaxFilesNamed = 3;
 
+bool isOwnHeader(std::string_view Path) {
+  return Path.find("include/unfence/") != std::string_view::npos;
+}
+
 /// By content, so that a project may move. Empty if nothing changed.
 std::string describeChanges(const TraceFile &Saved, const ProgramInfo &Program) {
   std::set<uint64_t> Before, Now;
@@ -28,6 +32,7 @@ std::string describeChanges(const TraceFile &Saved, const ProgramInfo &Program) 
     if (!Before.contains(Hash)) Changed.insert("'" + Path + "'");
   for (const auto &[Path, Hash] : Saved.FileHashes)
     if (!Now.contains(Hash)) Changed.insert("'" + Path + "'");
+  std::erase_if(Changed, isOwnHeader);
   if (Changed.empty()) return {};
   std::vector<std::string> Names(Changed.begin(), Changed.end());
   if (Names.size() > MaxFilesNamed) {
@@ -52,11 +57,12 @@ bool hasSameSites(const TraceFile &Saved, std::span<const Build> Builds,
 
 std::variant<CheckResult, UsageError>
 replayOne(const TraceFile &Saved, const RecordedExecution &Execution, std::span<const Build> Builds,
-          const std::vector<Site> &Sites, const Settings &Options) {
+          const std::vector<Site> &Sites, const Settings &Options, bool Explores) {
   if (!Execution.Orders.empty() && !hasSameSites(Saved, Builds, Sites))
     return UsageError{
         "the trace sets the orders of atomic operations that the input no longer has"};
   ReplayScript Moves = Execution.Moves;
+  Moves.Explores = Explores;
   for (const Site &Rules : Sites) Moves.Orders.push_back(Rules.Written);
   for (const auto &[Index, Order] : Execution.Orders) Moves.Orders[Index] = Order;
   const BuildKind Kind = buildOfCheck(Moves.Check);
@@ -107,6 +113,8 @@ std::variant<TraceFile, UsageError> loadTraceFile(Command &Given) {
                buildOfCheck(Execution.Moves.Check) != BuildKind::Asserting;
       });
   if (!Given.Request.Inputs.empty()) Request.Inputs = Given.Request.Inputs;
+  Saved.HasOtherFlags = !std::ranges::equal(Request.Inputs, Saved.Request.Inputs, {},
+                                            &InputFile::Flags, &InputFile::Flags);
   for (const InputFile &Input : Request.Inputs)
     if (std::error_code Ignored; !std::filesystem::exists(Input.Path, Ignored))
       return UsageError{"cannot find '" + Input.Path + "', which " + Name + "recorded in '" +
@@ -125,12 +133,28 @@ std::optional<UsageError> replayAll(const TraceFile &Saved, std::span<const Buil
   Sites.reserve(Found.Program.Sites.size());
   for (const SiteInfo &Site : Found.Program.Sites) Sites.push_back(Site.Rules);
   SearchResult &Result = Found.Result;
+  // The steps of the same program then differ through no fault of its own.
+  const bool IsOutdated =
+      Saved.Revision < RuntimeRevision && Changes.empty() && !Saved.HasOtherFlags;
+  bool FoundAgain = false;
+  const auto Fails = [](const std::variant<CheckResult, UsageError> &Check) {
+    return std::holds_alternative<CheckResult>(Check) && std::get<CheckResult>(Check).Failure;
+  };
   for (const RecordedExecution &Execution : Saved.Executions) {
-    auto Check = replayOne(Saved, Execution, Builds, Sites, Options);
+    auto Check = replayOne(Saved, Execution, Builds, Sites, Options, false);
+    if (IsOutdated && !Fails(Check) && !Execution.Moves.LongRun) {
+      auto Explored = replayOne(Saved, Execution, Builds, Sites, Options, true);
+      FoundAgain |= Fails(Explored);
+      if (Fails(Explored)) Check = std::move(Explored);
+    }
     if (const auto *Error = std::get_if<UsageError>(&Check))
       return UsageError{Error->Message + (Changes.empty() ? "" : "; " + Changes)};
     Result.Checks.push_back(std::move(std::get<CheckResult>(Check)));
   }
+  if (FoundAgain)
+    Found.Notes.emplace_back(
+        "an earlier unfence saved steps that no longer fit, so the failure was "
+        "found again from the recorded calls and orders");
   for (const Verdict Worse : {Verdict::Unsupported, Verdict::Violation})
     if (std::ranges::count(Result.Checks, Worse, &CheckResult::Outcome) != 0)
       Result.Outcome = Worse;

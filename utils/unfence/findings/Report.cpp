@@ -1,6 +1,8 @@
 // Groups sites into operations and pairs each change of order with its rewrite and its cost.
 #include "utils/unfence/findings/Report.h"
 
+#include "utils/unfence/findings/Strings.h"
+
 #include <algorithm>
 
 namespace unfence {

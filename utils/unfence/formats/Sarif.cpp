@@ -26,7 +26,8 @@ constexpr std::pair<std::string_view, std::string_view> Rules[] = {
     {"invalid-access", "Memory is used that the program does not own."},
     {"hang", "A thread can wait for ever."},
     {"refinement", "The library can do what its spec forbids."},
-    {"load-buffering", "A read could see a write that follows it, which was not explored."},
+    {"load-buffering",
+     "A read could see a write that follows it, and that is assumed to do no harm."},
     {"withheld-order", "An order stays, because code that no check ran could rely on it."}};
 
 std::string uriOf(std::string_view Path) {
@@ -91,7 +92,8 @@ public:
         Fallback = placeOf(Found, Check);
         if (Check.Failure) violation(*Check.Failure);
         for (const Hazard &Risk : Check.Hazards)
-          result("load-buffering", "note", Risk.Message, Found.frame(Risk.Read).Where, [] {});
+          if (Risk.What != Hazard::Kind::Harmless)
+            result("load-buffering", "note", Risk.Message, Found.frame(Risk.Read).Where, [] {});
       }
     });
   }

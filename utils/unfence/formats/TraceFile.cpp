@@ -299,6 +299,7 @@ RecordedExecution readExecution(const Field &Entry, int64_t NumSites) {
 
 TraceFile readTraceFile(const Field &Root) {
   TraceFile Result;
+  if (Root["revision"].exists()) Result.Revision = Root["revision"].number(1);
   Result.Directory = Root["directory"].text();
   for (const Field &Item : Root["inputs"].items())
     Result.Request.Inputs.push_back({Item["path"].text(), Item["flags"].texts()});
@@ -351,6 +352,7 @@ std::string renderTraceFile(const Report &Found, const CompileRequest &Request) 
     Out.text("format", FormatName);
     Out.attribute("version", NeedsVersion2 ? FormatVersion : 1);
     Out.text("tool", toolVersion());
+    Out.attribute("revision", RuntimeRevision);
     Out.text("directory", std::filesystem::current_path(Ignored).string());
     Out.objects("inputs", Request.Inputs, [&](const InputFile &Input) {
       Out.text("path", Input.Path);

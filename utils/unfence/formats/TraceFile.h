@@ -20,7 +20,12 @@ struct RecordedExecution {
   MemoryOrder Weakened = MemoryOrder::Relaxed;
 };
 
+/// Rises whenever a program comes to make other events, as when a model in `runtime/stdlib`
+/// changes.
+constexpr int64_t RuntimeRevision = 2;
+
 struct TraceFile {
+  int64_t Revision = 1;
   std::string Directory;
   CompileRequest Request;
   Limits Limit;
@@ -28,6 +33,8 @@ struct TraceFile {
   /// For each site.
   std::vector<Operation> Operations;
   std::vector<RecordedExecution> Executions;
+  /// Not stored: the command line has replaced the recorded flags.
+  bool HasOtherFlags = false;
 };
 
 /// Holds every counterexample of the report that is a single execution.
