@@ -39,6 +39,8 @@ config.substitutions += [
     ("%examples", path(source, "examples")),
     ("%cases", path(source, "test", "cases", "Inputs")),
     ("%python", path(sys.executable)),
+    # For FileCheck: no assumption but the standing one, which starts "there is no".
+    ("%no_assumption", "--implicit-check-not='assuming: {{[^t]|t[^h]|th[^e]|the[^r]}}'"),
     ("%summarize", path(sys.executable) + " " + path(source, "test", "Inputs", "summarize.py")),
     # `%exits 2 COMMAND...` succeeds if the command exits with exactly that status.
     ("%exits", path(source, "test", "Inputs", "exits")),

@@ -15,7 +15,7 @@ struct Hazard {
   enum class Kind : uint8_t {
     Untried, ///< Only long runs met it.
     Harmless,
-    Unfinished, ///< Its trial met a limit before the guesses came true.
+    Unfinished, ///< A trial met a limit, or acquired a guess before it came true.
     Excused,    ///< See `Settings::TrustsDependencies`.
   };
   /// A read that could see a later write.

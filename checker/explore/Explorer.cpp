@@ -42,16 +42,20 @@ Explorer::Explorer(Program &Code, Observer &Watcher, Graph Start, const Limits &
   G = std::move(Start);
   G.markAllChanged();
   NumFixed = G.poolSize();
+  G.forEachEvent([&](EventId, const Event &E) {
+    if (E.Kind == EventKind::Guess) Writers |= 1U << indexOf(E.Writer);
+  });
 }
 
 Explorer::Outcome Explorer::runOn(ThreadId Reader, std::optional<EventId> Source) {
-  const Action &Next = G.last(Reader).Next;
-  G.declare(Next);
   if (!Source) {
     visit();
-  } else if (G.slotOf(*Source) >= floorOf(Reader, Next.Location)) {
+  } else {
+    const Action &Next = G.last(Reader).Next;
+    G.declare(Next);
     ++NumFixed;
-    readFrom({Reader, *Source, std::nullopt, false});
+    if (G.slotOf(*Source) >= floorOf(Reader, Next.Location))
+      readFrom({Reader, *Source, std::nullopt, false});
   }
   return Stopped ? Outcome::Stopped : Outcome::Exhausted;
 }
@@ -82,6 +86,11 @@ bool Explorer::canMove(ThreadId T) const {
                              [&](EventId Write) { return indexOf(Write) >= Waiting->Stamp; });
 }
 
+uint32_t Explorer::fromFirstThatCanMove(uint32_t Threads) const {
+  while (Threads != 0 && !canMove(ThreadId(std::countr_zero(Threads)))) Threads &= Threads - 1;
+  return Threads;
+}
+
 void Explorer::visit() {
   if (!Route) return advance();
   if (!Route->enter()) return;
@@ -93,9 +102,8 @@ void Explorer::advance() {
   // Threads start at once, so that few revisits lose a start and have to repeat it.
   if (const uint32_t Unstarted = G.unstartedThreads(); Unstarted != 0)
     return visitStep(G.addStart(ThreadId(std::countr_zero(Unstarted))));
-  uint32_t Candidates = G.runningThreads();
-  while (Candidates != 0 && !canMove(ThreadId(std::countr_zero(Candidates))))
-    Candidates &= Candidates - 1;
+  uint32_t Candidates = fromFirstThatCanMove(G.runningThreads() & Writers);
+  if (Candidates == 0) Candidates = fromFirstThatCanMove(G.runningThreads());
   if (Candidates == 0) {
     Stopped |= !Watcher.finished(G, endingOf(G));
     return;

@@ -42,8 +42,8 @@ public:
   /// Call once. Given a split, explores only its task.
   [[nodiscard]] Outcome run(WorkSplit *Part = nullptr);
 
-  /// Call once, in place of `run`, for a graph that was given. The thread reads next, and sees
-  /// only `Source` if that is set.
+  /// Call once, in place of `run`, for a graph that was given. If `Source` is set, the thread reads
+  /// next and sees only that.
   [[nodiscard]] Outcome runOn(ThreadId Reader, std::optional<EventId> Source);
 
   [[nodiscard]] const Symmetry &symmetry() const { return Siblings; }
@@ -72,6 +72,7 @@ private:
   void visit();
   void advance();
   [[nodiscard]] bool canMove(ThreadId T) const;
+  [[nodiscard]] uint32_t fromFirstThatCanMove(uint32_t Threads) const;
   void visitStep(EventId Added);
   void visitChoice(ThreadId T);
 
@@ -102,6 +103,8 @@ private:
   SiteCoverage Ran;
   /// Reads with a lower stamp are never revisited.
   uint32_t NumFixed = 0;
+  /// The threads that owe a guessed write. They run first, so that others seldom acquire it early.
+  uint32_t Writers = 0;
   uint32_t NumResumes = 0;
   bool LimitedSpurious = false;
   bool Stopped = false, TaskDone = false;

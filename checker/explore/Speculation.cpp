@@ -10,17 +10,17 @@ namespace unfence {
 namespace {
 
 /// `Event::Prefix` will not do: it has the edges of symmetry reduction, and none for a guess.
-std::vector<bool> causesOf(const Graph &G, EventId Last) {
-  std::vector<bool> Causes(indexOf(Last) + 1);
-  Causes.back() = true;
+std::vector<bool> causesOf(const Graph &G, const std::vector<EventId> &Effects) {
+  std::vector<bool> Causes(G.poolSize());
+  for (const EventId Id : Effects) Causes[indexOf(Id)] = true;
   for (uint32_t I = Causes.size(); I-- > 0;) {
     if (!Causes[I]) continue;
     const Event &E = G[EventId(I)];
     for (const EventId Before : {E.Previous, E.Source})
       if (Before != NoEvent) Causes[indexOf(Before)] = true;
     for (unsigned T = 0; T < G.numThreads() && E.Kind == EventKind::Guess; ++T)
-      if (const unsigned Count = E.Released[ThreadId(T)]; Count != 0)
-        Causes[indexOf(G.events(ThreadId(T))[Count - 1])] = true;
+      for (const EventId Released : std::span(G.events(ThreadId(T))).first(E.Released[ThreadId(T)]))
+        if (indexOf(Released) < I) Causes[indexOf(Released)] = true;
   }
   return Causes;
 }
@@ -28,7 +28,9 @@ std::vector<bool> causesOf(const Graph &G, EventId Last) {
 /// Copies a prefix of each thread, in ascending id.
 class PrefixCopier {
 public:
-  PrefixCopier(const Graph &From, Graph &To) : From(From), To(To) {}
+  /// Given `Whole`, each guess releases what its source there does.
+  PrefixCopier(const Graph &From, Graph &To, const Graph *Whole = nullptr)
+      : From(From), To(To), Whole(Whole) {}
 
   [[nodiscard]] bool has(const Event &E) const { return E.Index < To.events(E.Thread).size(); }
   [[nodiscard]] EventId copyOf(EventId Id) const {
@@ -58,8 +60,11 @@ private:
   }
 
   EventId guess(const Event &Read, ThreadId Writer, const VectorClock &Released) {
-    return To.addGuess(Read.Thread, Read.Location, {Read.Data, Writer, copiedOf(Released)},
-                       Read.Ref, Read.Exclusive);
+    const VectorClock Known =
+        Whole ? (*Whole)[(*Whole)[From.events(Read.Thread)[Read.Index]].Source].Released
+              : copiedOf(Released);
+    return To.addGuess(Read.Thread, Read.Location, {Read.Data, Writer, Known}, Read.Ref,
+                       Read.Exclusive);
   }
 
   EventId add(const Event &E) {
@@ -84,6 +89,7 @@ private:
 
   const Graph &From;
   Graph &To;
+  const Graph *Whole;
 };
 
 using Pairs = std::vector<std::pair<EventId, EventId>>;
@@ -125,7 +131,7 @@ std::optional<Speculation> speculate(const Graph &G, const LoadBufferingRace &Ra
   const Event &Read = G[Race.Read];
   Speculation Result{Graph(G.orders(), G.rules()), Read.Thread, std::nullopt};
   PrefixCopier Copier(G, Result.Start);
-  const std::vector<bool> Causes = causesOf(G, Race.Write);
+  const std::vector<bool> Causes = causesOf(G, {Race.Write});
   for (uint32_t I = 0; I < Causes.size(); ++I) {
     const Event &E = G[EventId(I)];
     if (!Causes[I] || &E == &Read || !Copier.isReadyFor(E)) continue;
@@ -147,6 +153,28 @@ bool forEachFulfilment(const Graph &G, const std::function<bool(const Graph &)> 
     if (E.Kind == EventKind::Guess) Chosen.emplace_back(Id, NoEvent);
   });
   return fulfilFrom(G, Chosen, 0, Visit);
+}
+
+std::optional<Graph> withFullReleases(const Graph &G, const Graph &Whole) {
+  std::vector<EventId> Effects;
+  G.forEachEvent([&](EventId Id, const Event &E) {
+    if (E.Kind != EventKind::Guess) return;
+    // An update is copied with its write.
+    Effects.push_back(G.events(E.Thread)[E.Index + unsigned{E.Exclusive}]);
+    Effects.push_back(Whole[Id].Source);
+  });
+  const std::vector<bool> Causes = causesOf(G, Effects);
+  Graph Start(G.orders(), G.rules());
+  PrefixCopier Copier(G, Start, &Whole);
+  for (uint32_t I = 0; I < Causes.size(); ++I) {
+    const Event &E = G[EventId(I)];
+    if (!Causes[I]) continue;
+    if (E.HappensBefore != Whole[EventId(I)].HappensBefore ||
+        (E.resumesThread() && E.Next.Kind == ActionKind::Halt))
+      return std::nullopt;
+    Copier.copy(E);
+  }
+  return Start;
 }
 
 bool needsOnlyReordering(const Graph &G) {

@@ -28,6 +28,11 @@ struct Speculation {
 /// value comes out of thin air. Stops, and returns false, once `Visit` does.
 bool forEachFulfilment(const Graph &G, const std::function<bool(const Graph &)> &Visit);
 
+/// A guess releases only what was there when it was made, so a thread that acquires it may miss
+/// what the writer did since. This is what led to the writes that fulfil the guesses in `Whole`,
+/// with guesses that release all that those do. Unset if that already has such an acquire.
+[[nodiscard]] std::optional<Graph> withFullReleases(const Graph &G, const Graph &Whole);
+
 /// Whether the orders let each write that a read sees early overtake the reads of its thread that
 /// follow from that read. If not, the cycle needs a dependency to be broken, or a weaker processor
 /// than any that exists.

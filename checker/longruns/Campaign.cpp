@@ -259,8 +259,9 @@ private:
     if (!rulesOf(Context.MemoryModel).AllowsLoadBuffering) return true;
     const Timeline &Record = *Run.timeline();
     for (const LongRace &Race : findRaces(Record, Orders, Context.Written)) {
-      Result.note(
-          {Record.Steps[Race.Read].Point, Record.Steps[Race.Write].Point, Hazard::Kind::Untried});
+      // The models of locks and waits have reads that the program knows nothing of.
+      if (const Step &Read = Record.Steps[Race.Read]; !Read.Inert)
+        Result.note({Read.Point, Record.Steps[Race.Write].Point, Hazard::Kind::Untried});
       if (!Race.IsNew) continue;
       Runner.noteTraits(Result);
       if (Result.Outcome != Round::Status::Passed) return false;

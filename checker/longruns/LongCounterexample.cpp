@@ -119,15 +119,7 @@ ViolationTrace LongCounterexample::describe(const Assignment &Orders) {
   ViolationTrace Result = traceOf(*Record, Memory.history(), {Why, Found, Halted}, Context, Orders);
   keepMentioned(Objects, Result);
   if (!Script) Script = std::make_shared<Schedule>(scheduleOf(*Record));
-  Result.Replay = std::make_shared<ReplayScript>(ReplayScript{Context.Name,
-                                                              Context.MemoryModel,
-                                                              Orders,
-                                                              {},
-                                                              {},
-                                                              Strategy,
-                                                              nullptr,
-                                                              Script,
-                                                              Context.opNames()});
+  Result.Replay = scriptOf(Context, Orders, Strategy, Script);
   return Result;
 }
 

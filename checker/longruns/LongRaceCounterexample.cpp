@@ -2,6 +2,7 @@
 #include "checker/longruns/LongRaceCounterexample.h"
 
 #include "checker/base/Invariant.h"
+#include "checker/longruns/LongReplay.h"
 #include "checker/longruns/LongTrace.h"
 #include "checker/verify/Trace.h"
 
@@ -25,6 +26,8 @@ LongRaceCounterexample::LongRaceCounterexample(const LongRun &Run, Verifier &Run
   for (const Timeline::Atomic &Location : Record.Atomics) Addresses.push_back(Location.Address);
   std::ranges::sort(Addresses);
   Objects = Runner.code().stepper()->objectsAt(Addresses);
+  Record.Excused = Whole.Excused;
+  if (const ShortCuts *Taken = Runner.code().shortCuts()) setStrategy(Taken->strategy());
 }
 
 std::optional<Views> LongRaceCounterexample::replay(const Assignment &Orders) const {
@@ -47,6 +50,8 @@ ViolationTrace LongRaceCounterexample::describe(const Assignment &Orders) {
   if (!Memory) internalError("a long run does not refute the orders that it is shown under");
   ViolationTrace Result = traceOf(Record, Memory->history(), Found, Context, Orders);
   keepMentioned(Objects, Result);
+  Result.Replay =
+      scriptOf(Context, Orders, Strategy, std::make_shared<Schedule>(scheduleOf(Record)));
   return Result;
 }
 

@@ -10,9 +10,9 @@
 namespace unfence {
 namespace {
 
-/// For each thread, one more than the number of its latest step in the set.
-struct StepClock : std::array<int32_t, MaxLongRunThreads> {
-  void join(const StepClock Other) {
+/// For each thread, how many of its reads are in the set.
+struct ReadClock : std::array<int32_t, MaxLongRunThreads> {
+  void join(const ReadClock Other) {
     for (unsigned T = 0; T < size(); ++T) (*this)[T] = std::max((*this)[T], Other[T]);
   }
 };
@@ -35,21 +35,33 @@ struct Exits {
 };
 using LooseReads = std::array<Exits, MaxLongRunThreads>;
 
-struct KnownSteps {
-  StepClock Before{}, Acquirable{}, Fenced{};
+/// What a write releases. Only loads get the reads of the updates in its release sequence.
+struct ReleasedReads {
+  ReadClock ToLoads, ToUpdates;
 
-  void read(MemoryOrder Order, const Step &Read, const StepClock &Released) {
-    if (acquires(Order) || !Read.Inert) (acquires(Order) ? Before : Acquirable).join(Released);
+  void join(const ReleasedReads &Other) {
+    ToLoads.join(Other.ToLoads);
+    ToUpdates.join(Other.ToUpdates);
+  }
+};
+
+struct KnownReads {
+  ReadClock Before{}, Acquirable{}, Fenced{};
+
+  void read(MemoryOrder Order, const Step &Read, const ReleasedReads &Released) {
+    if (!acquires(Order) && Read.Inert) return;
+    (acquires(Order) ? Before : Acquirable)
+        .join(Read.writes() ? Released.ToUpdates : Released.ToLoads);
   }
   void fence(MemoryOrder Order) {
     if (acquires(Order)) Before.join(Acquirable);
     if (releases(Order)) Fenced = Before;
   }
-  [[nodiscard]] StepClock released(MemoryOrder Order, const Step &Write) const {
-    if (!releases(Order)) return Write.Inert ? StepClock() : Fenced;
-    StepClock Earlier = Before;
-    --Earlier[indexOf(Write.Thread)]; // Not an update's own read.
-    return Earlier;
+  [[nodiscard]] ReleasedReads released(MemoryOrder Order, const Step &Write) const {
+    if (!releases(Order)) return Write.Inert ? ReleasedReads() : ReleasedReads{Fenced, Fenced};
+    ReleasedReads Result{Before, Before};
+    if (Write.reads()) --Result.ToUpdates[indexOf(Write.Thread)];
+    return Result;
   }
 };
 
@@ -77,23 +89,27 @@ public:
 
 private:
   struct ThreadSets {
-    KnownSteps Now, AsWritten;
+    KnownReads Now, AsWritten;
     LooseReads Loose{};
-    StepClock Follows{}, Weakened{}, Open{}, Opened{};
+    ReadClock Follows{}, Weakened{}, Open{}, Opened{};
   };
   /// What a write passes to its readers.
   struct Message {
-    StepClock Before, Released;
+    ReadClock Before;
+    ReleasedReads Released;
     LooseReads Loose;
-    StepClock ReleasedAsWritten, Follows, Weakened;
+    ReleasedReads ReleasedAsWritten;
+    ReadClock Follows, Weakened;
     ThreadId Thread;
+    bool IsUpdate;
   };
-  using ReadKey = std::tuple<LocationId, unsigned, int32_t>;
+  /// The location, the thread, how many reads it made before, and the number of the step.
+  using ReadKey = std::tuple<LocationId, unsigned, int32_t, uint32_t>;
 
   void add(const Step &Taken, uint32_t Number) {
     const unsigned T = indexOf(Taken.Thread);
     ThreadSets &Own = Threads[T];
-    Own.Now.Before[T] = Own.AsWritten.Before[T] = Own.Follows[T] = static_cast<int32_t>(Number + 1);
+    if (Taken.reads()) Own.Now.Before[T] = Own.AsWritten.Before[T] = ++Own.Follows[T];
     if (Taken.reads() || Taken.writes()) return addAccess(Taken, Number, Own);
     if (Taken.What == Step::Kind::Fence) {
       Own.Now.fence(Taken.Order.under(Orders));
@@ -120,7 +136,7 @@ private:
     const MemoryOrder Now = Access.Order.under(Orders);
     const MemoryOrder Was = Written ? Access.Order.under(*Written) : Now;
     // An update keeps its own order, so this comes before its read.
-    StepClock Weakened{};
+    ReadClock Weakened{};
     if (Written && Access.writes() && !releases(Now))
       Weakened = releases(Was) ? Own.Open : Own.Opened;
 
@@ -135,6 +151,7 @@ private:
       Message &Made = Messages[Places[Number] = allocate()];
       const Message *Continued = HasSource ? &Messages[Places[Access.Source]] : nullptr;
       Made.Thread = Access.Thread;
+      Made.IsUpdate = Access.reads();
       Made.Before = Own.Now.Before;
       Made.Released = Own.Now.released(Now, Access);
       if (Continued) Made.Released.join(Continued->Released);
@@ -159,14 +176,15 @@ private:
     if (Source) Own.Now.read(Now, Access, Source->Released);
     for (unsigned T = 0; T < NumThreads && IsExternal; ++T) {
       if (Source->Loose[T].Latest > Own.Now.Before[T]) Own.Loose[T].join(Source->Loose[T]);
-      // The source's own step is no read of another location.
-      if (const int32_t Left = Source->Before[T] - int{T == indexOf(Source->Thread)};
+      // An update's own read is no read of another location.
+      if (const int32_t Left =
+              Source->Before[T] - int{Source->IsUpdate && T == indexOf(Source->Thread)};
           Left > Own.Now.Before[T])
         Own.Loose[T].join({Left, Access.Location, 0});
     }
     if (!Written) return;
     if (Source) Own.AsWritten.read(Was, Access, Source->ReleasedAsWritten);
-    StepClock Entered = IsExternal ? Source->Follows : StepClock();
+    ReadClock Entered = IsExternal ? Source->Follows : ReadClock();
     Entered[indexOf(Access.Thread)] = Own.Follows[indexOf(Access.Thread)];
     Own.Follows.join(Entered);
     if (IsExternal) Own.Weakened.join(Source->Weakened);
@@ -176,16 +194,17 @@ private:
   }
 
   void lookForRaces(const Step &Write, uint32_t Number, const ThreadSets &Own,
-                    const StepClock &Weakened) {
+                    const ReadClock &Weakened) {
     for (unsigned T = 0; T < NumThreads; ++T) {
       const int32_t From = Own.Now.Before[T], To = Own.Loose[T].avoiding(Write.Location);
       if (To <= From) continue;
-      const auto First = std::ranges::lower_bound(reads(), ReadKey(Write.Location, T, From));
-      if (First == Reads.end() || *First >= ReadKey(Write.Location, T, To)) continue;
-      const int32_t Read = std::get<2>(*First);
-      const bool IsNew = Written && Read < std::max(Own.AsWritten.Before[T], Weakened[T]);
+      const auto First = std::ranges::lower_bound(reads(), ReadKey(Write.Location, T, From, 0));
+      if (First == Reads.end() || *First >= ReadKey(Write.Location, T, To, 0)) continue;
+      const uint32_t Read = std::get<3>(*First);
+      const bool IsNew =
+          Written && std::get<2>(*First) < std::max(Own.AsWritten.Before[T], Weakened[T]);
       if (IsNew || Named.emplace(Run.Steps[Read].Point, Write.Point).second)
-        Races.push_back({static_cast<uint32_t>(Read), Number, IsNew});
+        Races.push_back({Read, Number, IsNew});
       if (IsNew) return;
     }
   }
@@ -193,9 +212,11 @@ private:
   /// Sorted. Most runs never need them.
   const std::vector<ReadKey> &reads() {
     if (!Reads.empty()) return Reads;
-    int32_t Number = 0;
+    uint32_t Number = 0;
+    ReadClock Counts{};
     for (const Step &Taken : Run.Steps) {
-      if (Taken.reads()) Reads.emplace_back(Taken.Location, indexOf(Taken.Thread), Number);
+      const unsigned T = indexOf(Taken.Thread);
+      if (Taken.reads()) Reads.emplace_back(Taken.Location, T, Counts[T]++, Number);
       ++Number;
     }
     std::ranges::sort(Reads);

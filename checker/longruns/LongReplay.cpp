@@ -2,6 +2,7 @@
 #include "checker/longruns/LongReplay.h"
 
 #include "checker/longruns/LongCounterexample.h"
+#include "checker/longruns/LongRaceCounterexample.h"
 #include "checker/longruns/Windows.h"
 
 #include <algorithm>
@@ -31,6 +32,30 @@ Schedule scheduleOf(const Timeline &Run) {
     ++Number;
   }
   return Result;
+}
+
+std::shared_ptr<ReplayScript> scriptOf(const CheckContext &Context, const Assignment &Orders,
+                                       const std::vector<uint32_t> &Strategy,
+                                       std::shared_ptr<const Schedule> Run) {
+  return std::make_shared<ReplayScript>(ReplayScript{Context.Name,
+                                                     Context.MemoryModel,
+                                                     Orders,
+                                                     {},
+                                                     {},
+                                                     Strategy,
+                                                     nullptr,
+                                                     std::move(Run),
+                                                     Context.opNames()});
+}
+
+static std::shared_ptr<Counterexample> failureOf(const LongRun &Run, Verifier &Runner,
+                                                 const ReplayScript &Saved) {
+  if (auto Failure = LongCounterexample::from(Run, Runner, Saved.Orders)) return Failure;
+  if (!rulesOf(Saved.MemoryModel).AllowsLoadBuffering) return nullptr;
+  const std::vector<LongRace> Races =
+      findRaces(*Run.timeline(), Saved.Orders, Runner.context().Written);
+  if (Races.empty() || !Races.back().IsNew) return nullptr;
+  return std::make_shared<LongRaceCounterexample>(Run, Runner, Races.back());
 }
 
 /// Returns why the run cannot follow the schedule to its end or to a fault, if it cannot.
@@ -69,7 +94,7 @@ static Round repeatRun(Verifier &Runner, const ReplayScript &Saved) {
     }
     if (Run.polled().Outcome != Round::Status::Passed) return Run.polled();
     if (Run.fault() && Run.fault()->What == Fault::Kind::Restart) continue;
-    if (!Problem) Result.Failure = LongCounterexample::from(Run, Runner, Saved.Orders);
+    if (!Problem) Result.Failure = failureOf(Run, Runner, Saved);
     if (Result.Failure)
       Result.Outcome = Round::Status::Refuted;
     else

@@ -8,6 +8,10 @@
 namespace unfence {
 
 [[nodiscard]] Schedule scheduleOf(const Timeline &Run);
+[[nodiscard]] std::shared_ptr<ReplayScript> scriptOf(const CheckContext &Context,
+                                                     const Assignment &Orders,
+                                                     const std::vector<uint32_t> &Strategy,
+                                                     std::shared_ptr<const Schedule> Run);
 
 /// Whether the calls and threads of a script from outside are well formed for the check.
 [[nodiscard]] bool canRepeatLong(const Verifier &Runner, const ReplayScript &Saved);

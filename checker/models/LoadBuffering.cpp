@@ -8,18 +8,21 @@ namespace unfence {
 void LoadBufferingFinder::Known::add(const Graph &G, const Event &E, MemoryOrder Order,
                                      const Known &Source, Bits Own) {
   // An update's read leaves here what its write has to pass on.
-  const Bits Continued = std::exchange(Released, 0);
+  const Bits Continued = std::exchange(Released, 0), EarlierUpdates = std::exchange(Updates, 0);
   if (!E.Exclusive) Before |= Own;
   if (E.Kind == EventKind::Read) {
     Released = Source.Released;
+    Updates = Source.Updates;
+    const Bits Offered = E.Exclusive ? Released : Released | Updates;
     if (acquires(Order))
-      Before |= Released;
-    else if (Released != 0 && !G.actionOf(E).Inert)
-      Acquirable |= Released;
+      Before |= Offered;
+    else if (Offered != 0 && !G.actionOf(E).Inert)
+      Acquirable |= Offered;
   } else if (E.Kind == EventKind::Write) {
     Released = releases(Order) ? Before : Fenced != 0 && !G.actionOf(E).Inert ? Fenced : 0;
     if (!E.Exclusive) return;
     Released |= Continued;
+    Updates = releases(Order) ? EarlierUpdates | Own : EarlierUpdates;
     Before |= Own;
   } else if (E.Kind == EventKind::Fence) {
     if (acquires(Order)) Before |= Acquirable;

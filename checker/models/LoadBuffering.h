@@ -14,8 +14,8 @@ namespace unfence {
 ///
 /// The path must leave what the read happens before by way of another location. Coherence forbids
 /// a cycle whose edges that do not synchronise are all on one location, so any other has such a
-/// path. What an update's own write releases does not count: if the update saw the later write,
-/// that edge would run the other way.
+/// path. What an update's own write releases counts only for loads. Another update has to read the
+/// write before its own, and if the first saw the later write, that edge would run the other way.
 struct LoadBufferingRace {
   EventId Read, Write;
   /// As written, the read happens before the write, or some step from a read to a later write of
@@ -43,6 +43,8 @@ private:
     Bits Before, Acquirable;
     /// Those that happen before its thread's latest release fence, and that a write passes on.
     Bits Fenced, Released;
+    /// The updates that released in a write's release sequence, which it passes on only to loads.
+    Bits Updates;
     void add(const Graph &G, const Event &E, MemoryOrder Order, const Known &Source, Bits Own);
   };
   /// For an event.

@@ -9,27 +9,37 @@
 namespace unfence {
 namespace {
 
+/// Which trials are left out depends on their order, so only one process may leave any out.
+bool staysWithin(const Tally &Total, int64_t Allowance) {
+  return Total.Speculative == 0 || static_cast<int64_t>(Total.Speculative) < Allowance;
+}
+
 class PassWatcher final : public Observer {
 public:
-  PassWatcher(Program &Code, const Settings &Options, Judge &Judging, TaskQueue &Queue)
-      : Judging(Judging), Queue(Queue), Trials(Code, Options, *this, Total) {}
+  PassWatcher(Program &Code, const Settings &Options, Judge &Judging, TaskQueue &Queue,
+              int64_t Allowance)
+      : Judging(Judging), Queue(Queue), Allowance(Allowance), Trials(Code, Options, *this, Total) {}
 
   bool finished(const Graph &G, Ending How) override {
     if (!G.readsAhead()) Total.count(How);
-    return !Judging(G, How) && (Judging.races().empty() || Trials.run(G, Judging.races()));
+    return isWithinAllowance() && !Judging(G, How) &&
+           (Judging.races().empty() || Trials.run(G, Judging.races()));
   }
   bool faulted(const Graph &, EventId, const Fault &) override { return false; }
   bool poll() override {
     const uint64_t Now = Total.Executions + Total.Blocked;
     Queue.advance(Now - std::exchange(Reported, Now));
-    return true;
+    return isWithinAllowance();
   }
 
   Tally Total;
 
 private:
+  [[nodiscard]] bool isWithinAllowance() const { return staysWithin(Total, Allowance); }
+
   Judge &Judging;
   TaskQueue &Queue;
+  int64_t Allowance;
   RaceTrials Trials;
   uint64_t Reported = 0;
 };
@@ -65,11 +75,11 @@ Tally unpackTally(std::string_view &Bytes) {
 
 std::optional<Tally> exploreInParallel(Sharing &Copies, Program &Code, Judge &Judging,
                                        const Assignment &Orders, const Settings &Options,
-                                       bool UseSymmetry,
+                                       bool UseSymmetry, int64_t Allowance,
                                        const std::function<bool(uint64_t)> &Poll) {
   Copies.beginSharing();
   const auto Work = [&](TaskQueue &Queue) -> std::optional<std::string> {
-    PassWatcher Watcher(Code, Options, Judging, Queue);
+    PassWatcher Watcher(Code, Options, Judging, Queue, Allowance);
     std::vector<Symmetry::Mark> Marks;
     while (std::optional<Task> Part = Queue.take()) {
       Copies.rewind();
@@ -94,7 +104,8 @@ std::optional<Tally> exploreInParallel(Sharing &Copies, Program &Code, Judge &Ju
     std::ranges::copy(unpack<std::vector<Symmetry::Mark>>(Bytes), std::back_inserter(Marks));
     if (!Copies.importFacts(Bytes)) return std::nullopt;
   }
-  return Symmetry::mayBeUnsound(Marks) ? std::nullopt : std::optional(Total);
+  return Symmetry::mayBeUnsound(Marks) || !staysWithin(Total, Allowance) ? std::nullopt
+                                                                         : std::optional(Total);
 }
 
 } // namespace unfence

@@ -13,6 +13,7 @@ namespace unfence {
 [[nodiscard]] std::optional<Tally> exploreInParallel(Sharing &Copies, Program &Code, Judge &Judging,
                                                      const Assignment &Orders,
                                                      const Settings &Options, bool UseSymmetry,
+                                                     int64_t Allowance,
                                                      const std::function<bool(uint64_t)> &Poll);
 
 } // namespace unfence

@@ -152,9 +152,10 @@ private:
         (M.Exclusive ? !Updates : Updates && updatedValue(Next, Old) != Old))
       return NoEvent;
     GuessedWrite Guess{Old, {}, {}};
-    for (const unsigned Earlier : M.Released) {
-      if (Earlier >= Added.size()) return NoEvent;
-      Guess.Released.join(G[Added[Earlier]].HappensBefore);
+    for (const unsigned Last : M.Released) {
+      const ThreadId Own = Moves[Last].Thread;
+      Guess.Released.set(Renamed[indexOf(Own)].value_or(Own),
+                         std::ranges::count(std::span(Moves).first(Last + 1), Own, &Move::Thread));
     }
     const OrderRef Order = orderOf(Next, Old, M.Spurious);
     const EventId Id = IsGuess ? G.addGuess(T, Next.Location, Guess, Order, M.Exclusive)
@@ -196,6 +197,17 @@ private:
   uint32_t Waited = 0;
 };
 
+/// Whether some event happens after one with a higher id.
+bool acquiresEarly(const Graph &G) {
+  bool Result = false;
+  G.forEachEvent([&](EventId Id, const Event &E) {
+    for (unsigned T = 0; T < G.numThreads(); ++T)
+      if (const unsigned Count = E.HappensBefore[ThreadId(T)]; Count != 0)
+        Result |= G.events(ThreadId(T))[Count - 1] > Id;
+  });
+  return Result;
+}
+
 } // namespace
 
 uint64_t firstGlobalOf(const std::vector<MemoryObject> &Objects) {
@@ -207,6 +219,8 @@ std::vector<Move> movesOf(const Graph &G) {
   std::vector<unsigned> NumberOf(G.poolSize());
   unsigned NumMoves = 0;
   G.forEachEvent([&](EventId Id, const Event &) { NumberOf[indexOf(Id)] = NumMoves++; });
+  // No step can be run after one that is still to be made.
+  const bool IsEarly = G.readsAhead() && acquiresEarly(G);
   std::vector<Move> Moves;
   G.forEachEvent([&](EventId Id, const Event &E) {
     Move &M = Moves.emplace_back(Move{E.Thread, E.Kind, {}, 0, E.Exclusive, E.Spurious});
@@ -219,8 +233,8 @@ std::vector<Move> movesOf(const Graph &G) {
     M.Guess = E.Data;
     for (unsigned T = 0; T < G.numThreads(); ++T) {
       const auto Known = std::span(G.events(ThreadId(T))).first(G[E.Source].Released[ThreadId(T)]);
-      if (const auto End = std::ranges::lower_bound(Known, Id); End != Known.begin())
-        M.Released.push_back(NumberOf[indexOf(End[-1])]);
+      const auto End = IsEarly ? std::ranges::lower_bound(Known, Id) : Known.end();
+      if (End != Known.begin()) M.Released.push_back(NumberOf[indexOf(End[-1])]);
     }
   });
   return Moves;

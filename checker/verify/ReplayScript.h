@@ -24,7 +24,7 @@ struct Move {
   uint32_t Number = 0;
   /// Of a read: a write follows at once; a weak compare-exchange fails without cause.
   bool Exclusive = false, Spurious = false;
-  /// Of a read of a later move: the value, and the earlier moves that an acquire of it follows.
+  /// Of a read of a later move: the value, and each thread's last move that the write releases.
   Value Guess = 0;
   std::vector<unsigned> Released{};
 };

@@ -12,7 +12,7 @@ namespace unfence {
 
 class RoundObserver final : public Observer {
 public:
-  /// In complete and blocked executions. The budget counts those of trials too.
+  /// In complete and blocked executions.
   struct Allowed {
     /// For the whole round, which is over budget beyond it.
     uint64_t Budget = UINT64_MAX;
@@ -25,7 +25,8 @@ public:
                 const Client &Calls, Judge &Judging, Allowed Most, Progress &Status,
                 std::function<bool()> Poll, Round &Result)
       : Code(Code), Options(Options), Context(Context), Calls(Calls), Judging(Judging), Most(Most),
-        Status(Status), Poll(std::move(Poll)), Result(Result), Trials(Code, Options, *this, Own) {}
+        Status(Status), Poll(std::move(Poll)), Result(Result),
+        Trials(Code, Options, *this, Own, RaceTrials::allowanceOf(Options, Most.Budget, Result)) {}
 
   bool finished(const Graph &G, Ending How) override;
   bool faulted(const Graph &G, EventId Latest, const Fault &Why) override;

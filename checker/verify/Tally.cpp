@@ -14,8 +14,8 @@ static const char *messageFor(Hazard::Kind What) {
   case Hazard::Kind::Harmless:
     break;
   case Hazard::Kind::Unfinished:
-    return "this read could see a write that follows it (load buffering), and trying that met a "
-           "limit";
+    return "this read could see a write that follows it (load buffering), and trying that could "
+           "not be finished";
   case Hazard::Kind::Excused:
     return "this read could see a write that follows it (load buffering) and the check would "
            "fail, were it not for a dependency or an order that processors keep and C++20 does not";

@@ -17,7 +17,7 @@ struct Tally {
 
   void count(Ending How) { ++(How == Ending::Complete ? Executions : Blocked); }
   /// What a budget counts.
-  [[nodiscard]] uint64_t effort() const { return Executions + Blocked + Speculative; }
+  [[nodiscard]] uint64_t effort() const { return Executions + Blocked; }
   /// Fills in the message.
   void note(const Hazard &Race);
   /// Takes all but the counts from a finished exploration.

@@ -210,7 +210,8 @@ bool Verifier::exploreShared(const Assignment &Orders, Judge &Judging, Round &Re
   if (!Code.labels().empty()) return false;
   const uint64_t Before = Status.Executions;
   const std::optional<Tally> Shared = exploreInParallel(
-      *Code.sharing(), Code, Judging, Orders, Options, usesSymmetry(), [&](uint64_t Executions) {
+      *Code.sharing(), Code, Judging, Orders, Options, usesSymmetry(),
+      RaceTrials::allowanceOf(Options, UINT64_MAX, Result), [&](uint64_t Executions) {
         Status.Executions = Before + Executions;
         return poll(Result);
       });

@@ -4,9 +4,11 @@
 
 #include "llvm/ADT/SetVector.h"
 #include "llvm/Analysis/ConstantFolding.h"
+#include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/Dominators.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/Instructions.h"
+#include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
 #include "llvm/Transforms/Utils/Cloning.h"
@@ -29,11 +31,34 @@ bool isOrderType(const DIType *Type) {
   return false;
 }
 
+/// Whether some path reads a variable of the source before it writes it. Promotion would give that
+/// read whatever value suits it, so such a variable waits for `lowering::UnsetLocals`.
+bool mayBeReadUnset(AllocaInst &Local) {
+  const auto Declared = findDVRDeclares(&Local);
+  if (Declared.empty() || isOrderType(Declared.front()->getVariable()->getType())) return false;
+  SmallVector<const Instruction *> Pending = {Local.getNextNode()};
+  for (const User *U : Local.users())
+    if (const auto *Marker = dyn_cast<IntrinsicInst>(U);
+        Marker && Marker->getIntrinsicID() == Intrinsic::lifetime_start)
+      Pending.push_back(Marker);
+  SmallPtrSet<const BasicBlock *, 16> Seen;
+  while (!Pending.empty()) {
+    const Instruction *I = Pending.pop_back_val();
+    while (!I->isTerminator() && getLoadStorePointerOperand(I) != &Local) I = I->getNextNode();
+    if (isa<LoadInst>(I)) return true;
+    if (!I->isTerminator()) continue;
+    for (const BasicBlock *Next : successors(I))
+      if (Seen.insert(Next).second) Pending.push_back(&Next->front());
+  }
+  return false;
+}
+
 bool promoteLocals(Function &F) {
   SmallVector<AllocaInst *, 32> Locals;
   for (Instruction &I : F.getEntryBlock())
     if (auto *Local = dyn_cast<AllocaInst>(&I); Local && isAllocaPromotable(Local))
-      if (none_of(Local->users(), [](User *U) { return cast<Instruction>(U)->isAtomic(); }))
+      if (none_of(Local->users(), [](User *U) { return cast<Instruction>(U)->isAtomic(); }) &&
+          !mayBeReadUnset(*Local))
         Locals.push_back(Local);
   if (Locals.empty()) return false;
   DominatorTree Dominators(F);

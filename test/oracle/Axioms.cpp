@@ -28,7 +28,7 @@ std::vector<std::string> Execution::describe(unsigned NumThreads) const {
 
 Axioms::Axioms(const Execution &X, const Assignment &Orders, std::span<const Edge> Extra)
     : Sb(X.Events.size()), Rf(Sb), Mo(Sb), Rb(Sb), Rmw(Sb), SameLocation(Sb), Threading(Sb),
-      Eco(Sb), Hb(Sb) {
+      Eco(Sb), Hb(Sb), SwThroughLoads(Sb) {
   const unsigned Size = X.Events.size();
   if (Size > MaxSize) throw std::length_error("too many events for a relation");
   std::array<Set, NumLocations> At{};
@@ -70,10 +70,13 @@ Axioms::Axioms(const Execution &X, const Assignment &Orders, std::span<const Edg
   Eco = (Rf | Mo | Rb).closure();
 
   const Relation Rs = (Rf * Rmw).closure().orSame().between(Writes & ~Plain, Everything);
-  const Relation Sw = Sb.between(Fences, Everything).orSame().between(Release, Everything) * Rs *
-                      Rf.between(Everything, ~Plain) *
-                      Sb.between(Everything, Fences).orSame().between(Everything, Acquire);
-  Hb = (Sb | Sw | Threading).closure();
+  const auto SwThrough = [&](Set Readers) {
+    return Sb.between(Fences, Everything).orSame().between(Release, Everything) * Rs *
+           Rf.between(Everything, Readers) *
+           Sb.between(Everything, Fences).orSame().between(Everything, Acquire);
+  };
+  Hb = (Sb | SwThrough(~Plain) | Threading).closure();
+  SwThroughLoads = SwThrough(~Plain & ~Rmw.inverse().range());
 }
 
 bool Axioms::seqCst() const {
@@ -89,7 +92,9 @@ bool Axioms::seqCst() const {
   return (Base | OfFences).isAcyclic();
 }
 
-Relation Axioms::afterReads() const { return Rmw | (Sb - Rmw) * Hb.orSame(); }
+Relation Axioms::afterReads() const {
+  return Rmw | ((Sb - Rmw) | Rmw * SwThroughLoads) * Hb.orSame();
+}
 
 Relation Axioms::loadBufferingRaces() const {
   const Relation Steps = Sb | Rf | Threading, After = afterReads();

@@ -53,7 +53,7 @@ public:
   /// Two accesses conflict, one is plain, and neither happens before the other.
   [[nodiscard]] bool hasRace() const;
 
-  /// Happens-before from reads, less what an update's own write releases.
+  /// Happens-before from reads, less what an update's own write releases to other updates.
   [[nodiscard]] Relation afterReads() const;
   /// From a read to a write of its location. A path leaves what the read happens before through
   /// reads-from on another location, and gets to the write without coming back.
@@ -65,7 +65,7 @@ public:
   [[nodiscard]] Relation orderedSteps() const;
 
   Set Reads = 0, Writes = 0, Fences = 0, Plain = 0, Acquire = 0, Release = 0, Sc = 0;
-  Relation Sb, Rf, Mo, Rb, Rmw, SameLocation, Threading, Eco, Hb;
+  Relation Sb, Rf, Mo, Rb, Rmw, SameLocation, Threading, Eco, Hb, SwThroughLoads;
 };
 
 } // namespace unfence::oracle

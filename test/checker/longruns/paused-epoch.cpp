@@ -1,5 +1,5 @@
 // A reader that sleeps before it announces its epoch must not then read a pointer 128 stores old.
-// RUN: %unfence relax %s --bound=3 | FileCheck %s --implicit-check-not=warning: \
+// RUN: %unfence relax %s --model=rc11 --bound=3 | FileCheck %s --implicit-check-not=warning: \
 // RUN:   --implicit-check-not=withheld
 #include <unfence/unfence.hpp>
 

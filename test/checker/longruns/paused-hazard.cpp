@@ -1,5 +1,5 @@
 // A hazard pointer needs seq_cst only for a reader that sleeps through 64 stores.
-// RUN: %unfence relax %s --bound=3 | FileCheck %s --implicit-check-not=warning: \
+// RUN: %unfence relax %s --model=rc11 --bound=3 | FileCheck %s --implicit-check-not=warning: \
 // RUN:   --implicit-check-not=withheld
 #include <unfence/unfence.hpp>
 

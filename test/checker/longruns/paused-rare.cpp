@@ -1,5 +1,5 @@
 // A call is paused on a path that only one call in 200 takes.
-// RUN: %unfence relax %s --bound=2 | FileCheck %s --implicit-check-not=warning: \
+// RUN: %unfence relax %s --model=rc11 --bound=2 | FileCheck %s --implicit-check-not=warning: \
 // RUN:   --implicit-check-not=withheld
 #include <unfence/unfence.hpp>
 

@@ -1,5 +1,5 @@
 // A verdict states what it takes for granted about values and about calls that wait.
-// RUN: %unfence check %s --budget=200 | FileCheck %s --implicit-check-not=assuming
+// RUN: %unfence check %s --budget=200 | FileCheck %s %no_assumption
 #include <unfence/unfence.hpp>
 
 #include <atomic>
