@@ -12,6 +12,7 @@ add_library(UnfenceChecker STATIC
   longruns/CallChooser.cpp
   longruns/Campaign.cpp
   longruns/ClientLimits.cpp
+  longruns/Counters.cpp
   longruns/Horizon.cpp
   longruns/LongCounterexample.cpp
   longruns/LongRaceCounterexample.cpp

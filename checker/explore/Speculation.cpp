@@ -155,6 +155,23 @@ bool forEachFulfilment(const Graph &G, const std::function<bool(const Graph &)> 
   return fulfilFrom(G, Chosen, 0, Visit);
 }
 
+bool guessesMovedAddress(const Graph &G) {
+  // No address is lower, and the blocks of one thread are no further apart.
+  constexpr Value LeastAddress = Value(1) << 32, Reach = Value(1) << 29;
+  bool Result = false;
+  G.forEachEvent([&](EventId, const Event &Guess) {
+    if (Guess.Kind != EventKind::Guess || Guess.Data < LeastAddress) return;
+    const auto HasWriteWithin = [&](Value Distance) {
+      return std::ranges::any_of(G.location(Guess.Location).Writes, [&](EventId Id) {
+        return G[Id].Thread == Guess.Writer && G[Id].Index >= Guess.Released[Guess.Writer] &&
+               G[Id].Data - Guess.Data + Distance <= 2 * Distance;
+      });
+    };
+    Result |= HasWriteWithin(Reach) && !HasWriteWithin(0);
+  });
+  return Result;
+}
+
 std::optional<Graph> withFullReleases(const Graph &G, const Graph &Whole) {
   std::vector<EventId> Effects;
   G.forEachEvent([&](EventId Id, const Event &E) {

@@ -28,6 +28,10 @@ struct Speculation {
 /// value comes out of thin air. Stops, and returns false, once `Visit` does.
 bool forEachFulfilment(const Graph &G, const std::function<bool(const Graph &)> &Visit);
 
+/// Whether some guess fails only in that its write has another address for a value, as it does if
+/// the thread has allocated more on its way there.
+[[nodiscard]] bool guessesMovedAddress(const Graph &G);
+
 /// A guess releases only what was there when it was made, so a thread that acquires it may miss
 /// what the writer did since. This is what led to the writes that fulfil the guesses in `Whole`,
 /// with guesses that release all that those do. Unset if that already has such an acquire.

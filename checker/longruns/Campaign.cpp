@@ -3,6 +3,7 @@
 #include "checker/longruns/Campaign.h"
 
 #include "checker/base/Grouped.h"
+#include "checker/longruns/Counters.h"
 #include "checker/longruns/Horizon.h"
 #include "checker/longruns/LongRaceCounterexample.h"
 #include "checker/longruns/Novelty.h"
@@ -25,7 +26,7 @@ constexpr uint64_t EffortPerCall = 400, LeastEffort = 400'000, MostEffort = 60'0
 /// Runs that effort cuts shorter than this justify nothing.
 constexpr uint64_t FewestCalls = BaseLength / 4;
 /// For the sweeps of paused calls.
-constexpr uint64_t MostPausedRuns = 1000, MostPausedCalls = 4'000'000;
+constexpr uint64_t MostPausedRuns = 1500, MostPausedCalls = 6'000'000;
 
 /// Failures without a stale read come first. The longest runs take only the first six kinds.
 constexpr std::pair<RunPlan::Mix, Timing> Kinds[] = {
@@ -179,21 +180,35 @@ private:
     return Sweeps;
   }
 
+  [[nodiscard]] std::vector<RarePause> rarePauses() const {
+    std::vector<RarePause> All;
+    for (unsigned Sweep = 0; Sweep < PauseSweeps::Needed; ++Sweep)
+      if (Sweep != PauseSweeps::WithEachOp) All.push_back({Sweep});
+    for (unsigned Op = 0; Op < Context.Ops.size(); ++Op)
+      for (const bool BeginsFirst : {false, true})
+        if (!Context.Specification->isSecondHalf(Op))
+          All.push_back({PauseSweeps::WithEachOp, Op, BeginsFirst});
+    return All;
+  }
+
   /// Those that some sampled run came to, and the sweeps did not.
   void pauseAtRarePlaces(uint32_t Length, const PauseSweeps &Sweeps) {
-    const uint64_t Before = Result.Evidence.Calls;
+    const std::vector<RarePause> Ways = rarePauses();
+    const uint64_t Most =
+        Result.Evidence.Calls + MostPausedCalls / PauseSweeps::Needed * Ways.size();
     for (const auto &[Place, Seen] : Sightings)
-      for (unsigned Sweep = 0; Sweep < PauseSweeps::Needed; ++Sweep) {
+      for (const RarePause How : Ways) {
         if (!isPassing() || !Unfinished.empty()) return;
-        if (Sweeps.Covered[Sweep].contains(Place)) continue;
+        if (Sweeps.Covered[How.Sweep].contains(Place)) continue;
         const RunPlan Plan = pausing(Length, Seen.Plan.Seed);
         bool IsThere = false;
         const auto Client = [&](LongRun &Run) {
-          IsThere = runPausedAt(Run, Context, Seen, Plan, Sweep, Limit.MaxCalls);
+          IsThere = runPausedAt(Run, Context, Seen, Plan, How, Limit.MaxCalls);
         };
-        if (Result.Evidence.Calls - Before > MostPausedCalls || !runAndExplore(Plan, Client) ||
-            !IsThere)
-          notePausesUnfinished(Place.first, Length);
+        // A call that begins first may send the other another way.
+        if (Result.Evidence.Calls > Most || !runAndExplore(Plan, Client) ||
+            !(IsThere || How.BeginsFirst))
+          notePausesUnfinished(Place.Before, Length);
       }
   }
 
@@ -285,6 +300,10 @@ private:
     addSitesTo(Result.Ran, *Run.timeline());
     for (const std::string &Assumption : Runner.code().assumptions()) Runner.assume(Assumption);
     Ahead.add(*Runner.code().stepper(), std::min<size_t>(NumCalls, Plan.NumCalls));
+    if (Plan.Steps == Timing::Serial && Plan.Calls == RunPlan::Mix::Level)
+      CounterBits = narrowestRisingCounter(*Run.timeline());
+    if (Plan.Steps == Timing::Serial && !SharedEpoch && Runner.code().stepper()->hasFreed())
+      SharedEpoch = findSharedEpoch(*Run.timeline(), Memory.Ordinary);
     // A branch that contention takes in any state may take a rare one without.
     std::vector<Discovery> Found = AnyRun.add(Run);
     return Plan.Steps == Timing::Serial ? SerialRuns.add(Run) : Found;
@@ -354,6 +373,9 @@ private:
     if (!Context.Specification->reviewsResults())
       Runner.assume("calls return the right results in longer clients too: under this spec the "
                     "sampled runs do not check them");
+    if (CounterBits && !Limit.MaxCalls)
+      Runner.assume("nothing goes wrong where a " + std::to_string(*CounterBits) +
+                    "-bit counter wraps round, which the runs are too short for");
     for (const std::string &Op : WaitingOps)
       Runner.assume("calls of " + Op +
                     " that wait for ever in longer clients are meant to: some did, "
@@ -372,6 +394,10 @@ private:
       Unfinished = {{{},
                      "the set-up or the calls are so long that a run makes only " +
                          grouped(Result.Evidence.MostCalls) + " calls"}};
+    if (SharedEpoch)
+      Unfinished.push_back({*SharedEpoch,
+                            "several threads advance an epoch in rare calls and free memory, and "
+                            "the runs cannot make those calls overlap in every way"});
     if (!Memory.StaleFailure.empty())
       Unfinished.push_back({{},
                             "long runs make no stale reads, because a client that limits the "
@@ -393,7 +419,7 @@ private:
   ClientLimits &Limit;
   /// What exploration has covered, from a new object or in a window.
   Coverage Exhaustive;
-  Novelty SerialRuns, AnyRun;
+  Novelty SerialRuns{true}, AnyRun{false};
   Horizon Ahead;
   std::map<PausePlace, Sighting> Sightings;
   WindowBudget Budget;
@@ -402,6 +428,9 @@ private:
   /// Quoted names of the ops whose calls waited for ever, where the spec could not judge that.
   std::set<std::string> WaitingOps;
   std::vector<uint32_t> Unexplored;
+  /// Of the narrowest counter that the longest run so far did not take round.
+  std::optional<unsigned> CounterBits;
+  std::optional<PointId> SharedEpoch;
   /// Something new happened so late that what follows from it may not have.
   bool LateDiscovery = false;
   /// A run ended early for its effort, or did not finish at all.

@@ -17,6 +17,8 @@ struct LongRound : Round {
 /// What the campaigns of one check learn for those that follow.
 struct CampaignMemory {
   ClientLimits Limit;
+  /// The sites that the shortest clients reach. Set by the caller.
+  Bits Ordinary;
   struct Refuter {
     RunPlan Plan;
     bool Pauses = false;

@@ -8,6 +8,9 @@
 
 namespace unfence {
 
+/// A change that so few calls lead to is nothing rare.
+constexpr ptrdiff_t OrdinaryCalls = 8;
+
 /// The call that a step belongs to. A step outside any belongs to its thread's last.
 static const LongCall *callAt(const LongRun &Run, uint32_t Number) {
   const ThreadId T = Run.timeline()->Steps[Number].Thread;
@@ -16,6 +19,23 @@ static const LongCall *callAt(const LongRun &Run, uint32_t Number) {
        Call != Calls.begin();)
     if ((--Call)->Thread == T || indexOf(T) > Run.timeline()->NumClientThreads) return &*Call;
   return nullptr;
+}
+
+std::vector<uint32_t> Novelty::firstChanges(const Timeline &Run) {
+  std::vector<Value> Latest;
+  Latest.reserve(Run.Atomics.size());
+  for (const Timeline::Atomic &Location : Run.Atomics) Latest.push_back(Location.Initial);
+  std::vector<uint32_t> Found;
+  for (uint32_t Number = 0; Number < Run.Steps.size(); ++Number) {
+    const Step &Write = Run.Steps[Number];
+    if (!Write.writes()) continue;
+    const Value New = Write.data(), Old = std::exchange(Latest[indexOf(Write.Location)], New);
+    if (!Write.Order.isSite()) continue;
+    const uint32_t Way = 3 * indexOf(Write.Order.site()) + (New >= Old) + (New > Old);
+    if (!Changes[Way]) Found.push_back(Number);
+    Changes.set(Way);
+  }
+  return Found;
 }
 
 std::vector<Discovery> Novelty::add(const LongRun &Run) {
@@ -51,6 +71,11 @@ std::vector<Discovery> Novelty::add(const LongRun &Run) {
     if (Source.isSite()) Sites.push_back(Source.site());
     Sites.push_back(Read.Order.site());
   }
+
+  for (const uint32_t Number : IsSerial ? firstChanges(Record) : std::vector<uint32_t>())
+    if (const LongCall *Call = callAt(Run, Number);
+        Call && Call - Run.history().Calls.data() >= OrdinaryCalls)
+      At(Number).Sites.push_back(Record.Steps[Number].Order.site());
 
   std::vector<Discovery> All;
   for (auto &[Call, Found] : ByCall)

@@ -8,8 +8,13 @@
 
 namespace unfence {
 
-/// The instructions of the step before and of the step after.
-using PausePlace = std::pair<PointId, PointId>;
+struct PausePlace {
+  /// The instructions of the step before and of the step after.
+  PointId Before{}, After{};
+  /// Ops that share code leave different ones to the other threads.
+  unsigned Op = 0;
+  friend auto operator<=>(const PausePlace &, const PausePlace &) = default;
+};
 
 /// After so many steps of the run that the plan gives, the thread is at the place.
 struct Sighting {
@@ -19,6 +24,8 @@ struct Sighting {
   ThreadId Thread{};
   /// As in `Timeline`.
   size_t NumReusedSizes = 0;
+  /// After so many steps its call is about to begin.
+  uint32_t CallBegins = 0;
 };
 
 /// Adds the places of a finished run that are not yet known.

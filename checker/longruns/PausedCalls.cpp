@@ -25,6 +25,10 @@ struct Treatment {
   bool Watches = false;
   /// Or as soon as that has the value again that its compare-exchange expects (ABA).
   bool AwaitsExpected = false;
+  /// If not 0, it is paused twice: until what it read last is out of date, and so many steps later.
+  unsigned StepsBetween = 0;
+  /// Its seq_cst reads may overtake the weaker ones before them.
+  bool Overtakes = false;
 };
 using enum Treatment::Reads;
 constexpr Treatment Treatments[PauseSweeps::All] = {
@@ -32,7 +36,13 @@ constexpr Treatment Treatments[PauseSweeps::All] = {
     {.Resumed = Oldest, .IsUnseen = true},
     // Message passing: it sees one new write and no other.
     {.Resumed = OneLatestThenOldest, .IsUnseen = true, .AwaitsExpected = true},
+    // The same, even where the other reads are seq_cst. Only one call misses its writes.
+    {.Resumed = OneLatestThenOldest, .IsUnseen = true, .Overtakes = true},
     {.Resumed = Latest, .AwaitsExpected = true},
+    // It acts on a phase or an epoch that has passed, and then neither side sees the other.
+    {.Resumed = Oldest, .IsUnseen = true, .StepsBetween = 2},
+    {.Resumed = Oldest, .IsUnseen = true, .StepsBetween = 1},
+    {.Resumed = Oldest, .IsUnseen = true, .StepsBetween = 3},
     {.Resumed = OneLatestThenOldest, .Watches = true},
     {.Resumed = Latest, .Watches = true},
     {.Resumed = Mixed, .IsUnseen = true}};
@@ -64,8 +74,24 @@ public:
     }
   }
 
-  void pauseHere(ThreadId T, unsigned Sweep) {
-    Paused.push_back({T, Treatments[Sweep], Run.callOf(T)->StartStep});
+  /// Gives a call of the op a head start, and then takes the sighting's call to its place.
+  void approach(const Sighting &Seen, unsigned Op) {
+    constexpr unsigned HeadStart = 2;
+    const std::optional<ThreadId> Other = start(Op, Seen.Thread);
+    for (unsigned I = 0; Other && I < HeadStart && Run.canMove(*Other); ++I) Run.advance(*Other);
+    if (!Other || !mayCall() || !Run.isIdle(Seen.Thread) ||
+        !Calls.mayStart(Seen.Thread, Seen.Place.Op))
+      return;
+    Run.startCall(Calls.plan(Seen.Thread, Seen.Place.Op));
+    for (uint32_t I = Seen.CallBegins; I < Seen.NumSteps && Run.canMove(Seen.Thread) &&
+                                       Run.next(Seen.Thread).Point != Seen.Place.After;
+         ++I)
+      Run.advance(Seen.Thread);
+  }
+
+  void pauseHere(ThreadId T, RarePause How) {
+    Paused.push_back({T, Treatments[How.Sweep], Run.callOf(T)->StartStep});
+    if (How.Sweep == PauseSweeps::WithEachOp) overlap(How.FirstOp);
     runOthers(Distance, /*IsPerOp=*/true);
     while (!Paused.empty()) resume(Paused.back());
   }
@@ -75,6 +101,9 @@ private:
     ThreadId Thread{};
     Treatment How;
     uint32_t StartStep = 0;
+    /// Until its second pause: what it read last, and whether that has been written since.
+    std::optional<LocationId> LastRead{};
+    bool IsOutOfDate = false;
   };
 
   [[nodiscard]] bool mayCall() const { return !Run.isOver() && Plan.allowsCall(Run); }
@@ -92,9 +121,10 @@ private:
     return std::nullopt;
   }
 
-  std::optional<ThreadId> start(unsigned Op) {
+  std::optional<ThreadId> start(unsigned Op, std::optional<ThreadId> Except = std::nullopt) {
     if (!mayCall()) return std::nullopt;
-    const auto T = findThread([&](ThreadId U) { return Run.isIdle(U) && Calls.mayStart(U, Op); });
+    const auto T = findThread(
+        [&](ThreadId U) { return U != Except && Run.isIdle(U) && Calls.mayStart(U, Op); });
     if (T) Run.startCall(Calls.plan(*T, Op));
     return T;
   }
@@ -110,6 +140,7 @@ private:
          --Left)
       if (!pause(Op, State)) break;
 
+    if (Before.Sweep == PauseSweeps::WithEachOp) overlap(Random.below(Context.Ops.size()));
     const size_t NumPaused = Paused.size();
     if (NumPaused != 0 && !runOthers(Distance, /*IsPerOp=*/true) && NumPaused > 1) {
       State = Before;
@@ -125,7 +156,7 @@ private:
 
   /// Returns whether a call could start.
   bool pause(unsigned Op, PauseSweeps::OfOp &State) {
-    const auto NextSweep = [&] { State = {State.Sweep + 1, 1, 0, State.Blocks}; };
+    const auto NextSweep = [&] { State = {State.Sweep + 1, 0, 0, State.Blocks}; };
     const std::optional<ThreadId> T = start(Op);
     if (!T) {
       if (Paused.empty() && ++State.Misses == MostMisses) NextSweep();
@@ -134,12 +165,16 @@ private:
     const size_t Call = Run.history().Calls.size() - 1;
     unsigned Taken = 0;
     PointId Last{};
+    std::optional<LocationId> LastRead;
     for (bool InModel = false; (Taken < State.Steps || InModel) && Run.canMove(*T);) {
       const Action Done = Run.next(*T);
       Run.advance(*T);
       if (isAllocatorStep(Done)) continue;
       ++Taken;
       Last = Done.Point;
+      LastRead = Done.Order.isSite() && Run.timeline()->Steps.back().reads()
+                     ? std::optional(Done.Location)
+                     : std::nullopt;
       InModel = areOfOneModelledCall(Done, Run.next(*T)) && Taken < StaleSteps;
     }
     // A call that finds nothing to do has not shown how long one can be.
@@ -148,8 +183,11 @@ private:
         ++State.Misses < MostMisses)
       return false;
     // One that has returned is paused too: no later call of its thread publishes what it did.
-    Paused.push_back({*T, Treatments[State.Sweep], Made.StartStep});
-    Places.push_back({State.Sweep, {Last, Run.next(*T).Point}});
+    if (const Treatment &How = Treatments[State.Sweep]; How.StepsBetween == 0)
+      Paused.push_back({*T, How, Made.StartStep});
+    else if (LastRead && !Made.hasReturned())
+      Paused.push_back({*T, How, Made.StartStep, LastRead});
+    Places.push_back({State.Sweep, {Last, Run.next(*T).Point, Op}});
     const bool IsWaiting = !Made.hasReturned() && Taken < State.Steps;
     if (IsWaiting && Paused.size() > 1) return false;
     State.Misses = 0;
@@ -165,7 +203,7 @@ private:
       const Treatment::Reads How = Call.How.Resumed;
       const bool IsStale = How == Oldest || (How == OneLatestThenOldest && HasRead) ||
                            (How == Mixed && Random.oneIn(2));
-      Run.advance(Call.Thread, IsStale && mayBeStale(Call.Thread) ? Views::Oldest : 0);
+      Run.advance(Call.Thread, IsStale ? oldest(Call.Thread, Call.How.Overtakes) : 0);
       HasRead |= Run.timeline()->Steps.back().reads();
     }
   }
@@ -174,6 +212,13 @@ private:
     const ActionKind Next = Run.next(T).Kind;
     return Plan.Steps == RunPlan::Timing::Weak &&
            (Next == ActionKind::Load || Next == ActionKind::Cas);
+  }
+
+  [[nodiscard]] uint16_t oldest(ThreadId T, bool Overtakes) const {
+    if (!mayBeStale(T)) return 0;
+    const Action &Next = Run.next(T);
+    return Run.memory().maxStaleness(
+        T, Next.Location, Next.Kind == ActionKind::Cas ? Next.FailureOrder : Next.Order, Overtakes);
   }
 
   /// How many of the latest writes to what the thread reads next are to go unseen.
@@ -204,6 +249,7 @@ private:
       const Step Done = Run.timeline()->Steps.back();
       if (!Done.writes()) continue;
       Wrote = true;
+      for (PausedCall &Call : Paused) Call.IsOutOfDate |= Call.LastRead == Done.Location;
       const auto Woken = std::ranges::find_if(Paused, [&](const PausedCall &Call) {
         const Action &Next = Run.next(Call.Thread);
         return Next.Size != 0 && Next.Location == Done.Location &&
@@ -213,6 +259,28 @@ private:
       if (Woken != Paused.end()) resume(*Woken);
     }
     return true;
+  }
+
+  /// Finishes or makes one call that misses the writes of the paused ones. Later calls see them.
+  void overlap(unsigned Op) {
+    bool Wrote = false;
+    std::optional<ThreadId> T = findThread([&](ThreadId U) { return Run.canMove(U); });
+    if (!T) T = start(Op);
+    if (T) runCall(*T, Wrote);
+    for (PausedCall &Call : Paused) Call.How.IsUnseen &= !Call.How.Overtakes;
+  }
+
+  /// Moves the calls whose first pause is over on to their second. Returns whether there were any.
+  bool pauseAgain() {
+    bool Any = false;
+    for (PausedCall &Call : Paused) {
+      if (!std::exchange(Call.IsOutOfDate, false)) continue;
+      Call.LastRead.reset();
+      for (unsigned I = 0; I < Call.How.StepsBetween && Run.canMove(Call.Thread); ++I)
+        Run.advance(Call.Thread);
+      Any = true;
+    }
+    return Any;
   }
 
   /// Readers bring nothing nearer, so they get few turns.
@@ -248,6 +316,10 @@ private:
         GotOn = Wrote && (Done.succeeded() || Calls.role(Done.Op).Does == OpRole::Effect::None);
         Made = IsPerOp ? std::max(Made, Counts[Done.Op] += GotOn) : Made + 1;
       }
+      if (pauseAgain()) {
+        Made = 0;
+        std::ranges::fill(Counts, 0);
+      }
       Futile = GotOn ? 0 : Futile + 1;
       if (Futile == FutileCalls) return false;
     }
@@ -282,18 +354,20 @@ void runPausedCalls(LongRun &Run, const CheckContext &Context, const RunPlan &Pl
 }
 
 bool runPausedAt(LongRun &Run, const CheckContext &Context, const Sighting &Seen, RunPlan Plan,
-                 unsigned Sweep, std::optional<uint32_t> MaxCalls) {
+                 RarePause How, std::optional<uint32_t> MaxCalls) {
   Run.limitReusedSizes(Seen.NumReusedSizes);
-  Run.holdAt(Seen.NumSteps);
+  Run.holdAt(How.BeginsFirst ? Seen.CallBegins : Seen.NumSteps);
   runRandomClient(Run, Context, Seen.Plan);
   Run.release();
-  const bool IsThere =
-      !Run.isOver() && Run.callOf(Seen.Thread) && Run.next(Seen.Thread).Point == Seen.Place.second;
   const uint32_t Distance = Plan.pauseLength() + 1;
   Plan.NumCalls =
       std::min<size_t>(Plan.NumCalls + Run.history().Calls.size(), MaxCalls.value_or(UINT32_MAX));
   Plan.MaxEffort += Run.effort();
-  if (IsThere) PausingClient(Run, Context, Plan, Distance).pauseHere(Seen.Thread, Sweep);
+  PausingClient Pauser(Run, Context, Plan, Distance);
+  if (How.BeginsFirst && !Run.isOver()) Pauser.approach(Seen, How.FirstOp);
+  const bool IsThere =
+      !Run.isOver() && Run.callOf(Seen.Thread) && Run.next(Seen.Thread).Point == Seen.Place.After;
+  if (IsThere) Pauser.pauseHere(Seen.Thread, How);
   endClient(Run, Context, Plan);
   return IsThere;
 }

@@ -14,12 +14,14 @@ namespace unfence {
 /// How far the runs of one length have got. A sweep pauses each op once at each step.
 struct PauseSweeps {
   /// The first ones are those that an order cannot be justified without.
-  static constexpr unsigned Needed = 2, All = 6;
+  static constexpr unsigned Needed = 3, All = 10;
+  /// In this one it matters which op is called first during the pause.
+  static constexpr unsigned WithEachOp = 2;
 
   struct OfOp {
     unsigned Sweep = 0;
-    /// The next call is paused after so many steps.
-    unsigned Steps = 1;
+    /// The next call is paused after so many steps. With none, even its first read can be old.
+    unsigned Steps = 0;
     /// Calls in a row that could not start, or failed before that step.
     unsigned Misses = 0;
     /// One of its calls has held up the other threads, so they are paused one at a time.
@@ -36,10 +38,18 @@ struct PauseSweeps {
 void runPausedCalls(LongRun &Run, const CheckContext &Context, const RunPlan &Plan,
                     PauseSweeps &Sweeps);
 
+struct RarePause {
+  unsigned Sweep = 0;
+  /// For `PauseSweeps::WithEachOp`: the op that overlaps the paused call, and whether it is already
+  /// under way when that begins, as a reader that has announced itself is.
+  unsigned FirstOp = 0;
+  bool BeginsFirst = false;
+};
+
 /// Repeats a run up to the sighting, pauses that call as one of the sweeps would, and goes on as
 /// `Plan` says. Ends the run. Returns false if the call did not come to that place again.
 [[nodiscard]] bool runPausedAt(LongRun &Run, const CheckContext &Context, const Sighting &Seen,
-                               RunPlan Plan, unsigned Sweep, std::optional<uint32_t> MaxCalls);
+                               RunPlan Plan, RarePause How, std::optional<uint32_t> MaxCalls);
 
 } // namespace unfence
 

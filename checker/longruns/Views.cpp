@@ -15,6 +15,8 @@ void Views::View::join(const View &Other) {
   const View Copy = Other; // Rules out aliasing, so that the loop is vectorised.
   for (unsigned I = 0; I < MaxLongRunThreads; ++I) Counts[I] = std::max(Counts[I], Copy.Counts[I]);
   NumFences = std::max(NumFences, Copy.NumFences);
+  SeqCstSteps = std::max(SeqCstSteps, Copy.SeqCstSteps);
+  SeqCstFences = std::max(SeqCstFences, Copy.SeqCstFences);
 }
 
 bool Views::Write::isSeenIn(const Counters &Counts) const {
@@ -32,18 +34,24 @@ Views::Views(Assignment Orders, const ModelRules &Rules, unsigned NumClientThrea
 /// RC11's psc follows the order of the steps, except those through a write that is passed over:
 /// from the read, if it is seq_cst, or a seq_cst fence before it, to that write, if it is seq_cst,
 /// or a seq_cst fence after it. So psc has no cycle if none of those leads back.
-unsigned Views::maxStaleness(ThreadId T, LocationId L, OrderRef Order) const {
+///
+/// Every edge into a seq_cst load is happens-before, so the load can count as coming just after the
+/// latest seq_cst step that happens before it.
+unsigned Views::maxStaleness(ThreadId T, LocationId L, OrderRef Order, bool Overtakes) const {
   // A model with an axiom of its own is known to allow only the interleavings.
   if (indexOf(L) >= Latest.size() || Rules.Allows) return 0;
   const std::vector<Write> &Writes = Latest[indexOf(L)];
   const View &Own = Threads[indexOf(T)].Now;
   const bool IsSeqCst = strongerOf(Order.under(Orders), Rules.LeastRead) == MemoryOrder::SeqCst;
-  const SeqCstFence &Fence = IsSeqCst ? Fences.back() : Fences[Own.NumFences];
+  Overtakes &= Threads[indexOf(T)].HasWeakRead;
+  const SeqCstFence &Fence = !IsSeqCst   ? Fences[Own.NumFences]
+                             : Overtakes ? Fences[Own.SeqCstFences]
+                                         : Fences.back();
+  const uint32_t Place = !IsSeqCst ? Fence.Number : Overtakes ? Own.SeqCstSteps : NoStep;
   unsigned Staleness = 0;
   for (; Staleness + 1 < Writes.size(); ++Staleness) {
     const Write &Newer = Writes[Writes.size() - 1 - Staleness];
-    if (Newer.isSeenIn(Own.Counts) || Newer.isSeenIn(Fence.Before) ||
-        Newer.FirstSeqCst < (IsSeqCst ? NoStep : Fence.Number))
+    if (Newer.isSeenIn(Own.Counts) || Newer.isSeenIn(Fence.Before) || Newer.FirstSeqCst < Place)
       break;
   }
   return Staleness;
@@ -81,11 +89,23 @@ void Views::forgetOldWrites(std::vector<Write> &Writes) const {
   }
 }
 
+void Views::markSeqCst(ThreadViews &Own) const {
+  Own.Now.SeqCstSteps = NumSteps + 1;
+  Own.Now.SeqCstFences = Fences.size() - 1;
+  Own.HasWeakRead = false;
+}
+
 void Views::addAccess(const Step &Access, ThreadViews &Own) {
   std::vector<Write> &Writes = writesTo(Access.Location);
   const MemoryOrder Order = orderOf(Access, Orders, Rules);
   const unsigned T = indexOf(Access.Thread);
   const uint32_t Index = Own.Now.Counts[T] - 1;
+  // A stale load stays where it may have overtaken to, so that the next can follow it there.
+  const bool IsStale = Access.reads() && Access.Decision != 0 && Access.Decision != Step::Spurious;
+  if (Order != MemoryOrder::SeqCst)
+    Own.HasWeakRead |= Access.reads();
+  else if (!IsStale)
+    markSeqCst(Own);
   if (Access.reads()) {
     Write &Source = *std::ranges::find(Writes, Access.Source, &Write::Number);
     Source.FirstSeen[T] = std::min(Source.FirstSeen[T], Index);
@@ -115,6 +135,7 @@ void Views::addFence(MemoryOrder Order, ThreadViews &Own) {
     All.join(Own.Now);
     Own.Now.NumFences = Fences.size();
     Fences.push_back({NumSteps, All.Counts});
+    markSeqCst(Own);
   }
   if (releases(Order)) Own.Fenced = Own.Now;
 }
@@ -124,6 +145,7 @@ void Views::addCall(const Timeline &Run, const Step &Next, ThreadViews &Own) {
   const std::span Seen = std::span(Own.Now.Counts).first(Calls.NumThreads);
   CallStarts[indexOf(Next.Thread)] = Next.What == Step::Kind::Call ? NumSteps : 0;
   if (Next.What == Step::Kind::Call) {
+    markSeqCst(Own);
     Own.Call = Calls.Calls.size();
     Calls.Calls.push_back(
         {Run.Calls[Own.Call], {}, Index, 0, NumSteps, 0, Next.Decision == Step::AfterAll});

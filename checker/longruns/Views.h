@@ -3,7 +3,7 @@
 // It takes the steps of a timeline in order, at a cost that does not grow with their number. It
 // allows only executions that RC11 allows, and not all of them: a read sees one of the last few
 // writes, or one that was the last when a call in progress began, and the order of seq_cst events
-// is the order of the steps.
+// is the order of the steps, except that a load may overtake the weaker reads just before it.
 #ifndef UNFENCE_CHECKER_LONGRUNS_VIEWS_H
 #define UNFENCE_CHECKER_LONGRUNS_VIEWS_H
 
@@ -24,8 +24,10 @@ public:
 
   Views(Assignment Orders, const ModelRules &Rules, unsigned NumClientThreads);
 
-  /// How many of the latest writes the thread may pass over with a read of this order.
-  [[nodiscard]] unsigned maxStaleness(ThreadId T, LocationId L, OrderRef Order) const;
+  /// How many of the latest writes the thread may pass over with a read of this order. Unless it
+  /// `Overtakes`, a seq_cst read keeps its place among the steps.
+  [[nodiscard]] unsigned maxStaleness(ThreadId T, LocationId L, OrderRef Order,
+                                      bool Overtakes = true) const;
   /// The write that so many newer remembered ones follow.
   [[nodiscard]] uint32_t writeAt(LocationId L, unsigned Staleness) const;
 
@@ -49,6 +51,9 @@ private:
     Counters Counts{};
     /// How many seq_cst fences there had been at the latest one that it holds.
     uint32_t NumFences = 0;
+    /// How many steps, and how many seq_cst fences, there had been just after the latest seq_cst
+    /// step or call that it holds.
+    uint32_t SeqCstSteps = 0, SeqCstFences = 0;
     void join(const View &Other);
   };
   struct Write {
@@ -66,6 +71,8 @@ private:
     /// What happens before it; what an acquire fence would add; its latest release fence.
     View Now, Acquirable, Fenced;
     uint32_t Call = 0;
+    /// Whether it has made a weaker read since its latest seq_cst step or call.
+    bool HasWeakRead = false;
   };
   struct SeqCstFence {
     uint32_t Number = 0;
@@ -75,6 +82,7 @@ private:
 
   std::vector<Write> &writesTo(LocationId L);
   void forgetOldWrites(std::vector<Write> &Writes) const;
+  void markSeqCst(ThreadViews &Own) const;
   void addAccess(const Step &Access, ThreadViews &Own);
   void addFence(MemoryOrder Order, ThreadViews &Own);
   void addCall(const Timeline &Run, const Step &Next, ThreadViews &Own);

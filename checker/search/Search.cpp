@@ -19,6 +19,8 @@ namespace {
 constexpr unsigned DefaultBound = 8, LeastUsefulBound = 4;
 /// A long run that fails within so many calls may have a cause that the bound can reach.
 constexpr size_t NearBound = 128;
+/// What no client of so few calls reaches counts as rare.
+constexpr ptrdiff_t OrdinaryRounds = 3;
 /// In executions. Long runs go before such a round.
 constexpr uint64_t DearRound = 500'000;
 
@@ -90,6 +92,8 @@ struct CheckState {
   const OtherBuild *Build = nullptr;
   /// In another build: where the same check of the first build is, if that has it.
   std::optional<size_t> Original{};
+  /// See `OtherBuild::IfHopeless`.
+  bool IsDropped = false;
 
   [[nodiscard]] bool awaitsLongRuns(const Assignment &Candidate) const {
     // They refute a candidate far sooner than the highest bounds do.
@@ -208,7 +212,7 @@ void Searcher::propose(const Assignment &Orders) {
 CheckState *Searcher::nextCheck() {
   CheckState *Next = nullptr;
   for (CheckState &Check : Checks)
-    if (!Check.Fatal && !(Check.Original && Checks[*Check.Original].Fatal) &&
+    if (!Check.Fatal && !Check.IsDropped && !(Check.Original && Checks[*Check.Original].Fatal) &&
         (Check.nextRound() <= Check.Last || Check.awaitsLongRuns(Candidate)) &&
         (!Next || Check.nextRound() < Next->nextRound()))
       Next = &Check;
@@ -257,7 +261,10 @@ void Searcher::runLongRound(CheckState &Check) {
   Status.Bound.reset();
   Status.Expected.reset();
   Coverage Explored;
-  for (const Round &Passed : Check.Current) Explored.add(Passed.Ran);
+  for (const Round &Passed : Check.Current) {
+    Explored.add(Passed.Ran);
+    if (&Passed - Check.Current.data() < OrdinaryRounds) Check.Campaigns.Ordinary = Explored.Sites;
+  }
   LongRound Result = runCampaign(Check.Runner, Candidate, Explored, Check.Campaigns);
   if (Result.Outcome == Round::Status::Passed) {
     Check.Long = {Candidate, std::move(Result)};
@@ -284,6 +291,12 @@ bool Searcher::learnFrom(const Round &Failed) {
 
 /// Reaching a limit or an unsupported construct rules a candidate out just as a violation does.
 void Searcher::handleFailure(CheckState &Check, Round &Failed) {
+  if (Check.Build && !Check.Build->IfHopeless.empty() && Check.Original &&
+      Failed.Failure->refutes(Assignment(Written.size(), MemoryOrder::SeqCst))) {
+    Checks[*Check.Original].Runner.assume(Check.Build->IfHopeless);
+    Check.IsDropped = true;
+    return;
+  }
   if (learnFrom(Failed)) return;
   const std::optional<Fault> &Why = Failed.Failure->fault();
   if (Deepens && Why && Why->What == Fault::Kind::Limit && Check.nextRound() > Check.Needed) {
@@ -419,6 +432,7 @@ CheckResult Searcher::resultOf(CheckState &Check) {
 std::vector<CheckResult> Searcher::results() {
   std::vector<CheckResult> All;
   for (CheckState &Check : Checks) {
+    if (Check.IsDropped) continue;
     const Verdict Original = Check.Original ? All[*Check.Original].Outcome : Verdict::Verified;
     if (Original == Verdict::Verified || (Original == Verdict::Inconclusive && Check.Fatal))
       All.push_back(resultOf(Check));
@@ -433,6 +447,7 @@ Assignment Searcher::answer(const Coverage &Ran) const {
   Assignment Answer = Candidate;
   for (size_t I = 0; I < Written.size(); ++I) {
     for (const CheckState &Check : Checks) {
+      if (Check.IsDropped) continue;
       Answer[I] = strongerOf(Answer[I], Check.Best.Orders[I]);
       if (Check.Long) Answer[I] = strongerOf(Answer[I], Check.Long->Orders[I]);
     }

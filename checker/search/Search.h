@@ -18,6 +18,9 @@ struct OtherBuild {
   std::string Suffix;
   /// As in `Settings`, for this build's code and coverage.
   std::function<std::vector<UncheckedCode>(const Coverage &)> FindUnchecked;
+  /// If not empty, a check of this build that no orders can pass is dropped, and its verdict in the
+  /// first build assumes this.
+  std::string IfHopeless{};
 };
 
 /// The orders must pass the checks of every build. The edges in the result are those of `Code`.

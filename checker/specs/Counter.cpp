@@ -4,6 +4,7 @@
 #include "checker/specs/Declarative.h"
 #include "checker/specs/Sequential.h"
 
+#include <algorithm>
 #include <unordered_map>
 #include <utility>
 
@@ -28,6 +29,60 @@ std::optional<Objection> reviewIncrements(const LongHistory &H, unsigned Increme
           Objection::Kind::Result, "two increments return the same count", {First->second, Call}};
   }
   return Objection::anyHang(H);
+}
+
+/// The calls of one op, to count those that surely come before another call, or possibly do.
+class OpCalls {
+public:
+  OpCalls(const LongHistory &H, unsigned Op) : H(H), ByThread(H.NumThreads) {
+    for (uint32_t Call = 0; Call < H.Calls.size(); ++Call)
+      if (H.Calls[Call].Op == Op) ByThread[indexOf(H.Calls[Call].Thread)].push_back(Call);
+  }
+
+  [[nodiscard]] int64_t surelyBefore(uint32_t Call) const {
+    return count([&](uint32_t Other) { return H.precedes(Other, Call); });
+  }
+  [[nodiscard]] int64_t possiblyBefore(uint32_t Call) const {
+    return count(
+        [&](uint32_t Other) { return H.Calls[Other].StartStep < H.Calls[Call].ReturnStep; });
+  }
+
+private:
+  /// The test must hold for a prefix of each thread's calls.
+  template <typename Fn> [[nodiscard]] int64_t count(Fn Holds) const {
+    int64_t Total = 0;
+    for (const std::vector<uint32_t> &Own : ByThread)
+      Total += std::ranges::partition_point(Own, Holds) - Own.begin();
+    return Total;
+  }
+
+  const LongHistory &H;
+  std::vector<std::vector<uint32_t>> ByThread;
+};
+
+/// Each result lies between the counts that the other calls allow. A count that only goes up never
+/// seems to fall on one thread.
+std::optional<Objection> reviewCounts(const LongHistory &H, const std::vector<OpInfo> &Ops,
+                                      unsigned Increment, unsigned Decrement, uint64_t Initial) {
+  const OpCalls Ups(H, Increment), Downs(H, Decrement);
+  std::vector<std::pair<int64_t, uint32_t>> Highest(H.NumThreads, {INT64_MIN, 0});
+  for (uint32_t Call = 0; Call < H.Calls.size(); ++Call) {
+    const LongCall &Made = H.Calls[Call];
+    if (Made.Result.What != Returned::Kind::Int) continue;
+    const int64_t Least = Ups.surelyBefore(Call) - Downs.possiblyBefore(Call),
+                  Most = Ups.possiblyBefore(Call) - Downs.surelyBefore(Call);
+    const uint64_t Above = Ops[Made.Op].Integer.distance(Initial + Least, Made.Result.Number);
+    if (std::cmp_greater(Above, Most - Least))
+      return Objection{Objection::Kind::Result,
+                       "a call returns a count that the calls before and beside it do not allow",
+                       {Call}};
+    auto &[Count, Earlier] = Highest[indexOf(Made.Thread)];
+    if (Decrement == NoOp && Least + static_cast<int64_t>(Above) < Count)
+      return Objection{Objection::Kind::Result, "a thread sees the count fall", {Earlier, Call}};
+    Count = Least + static_cast<int64_t>(Above);
+    Earlier = Call;
+  }
+  return std::nullopt;
 }
 
 class CounterSpec final : public SequentialSpec<uint64_t> {
@@ -59,8 +114,10 @@ public:
     return {Op == Decrement ? OpRole::Effect::Removes : OpRole::Effect::None};
   }
   [[nodiscard]] std::optional<Objection> review(const LongHistory &H) const override {
-    return Decrement == NoOp ? reviewIncrements(H, Increment, Ops[Increment].Integer, Initial)
-                             : Objection::anyHang(H);
+    const std::optional<Objection> Found =
+        Decrement == NoOp ? reviewIncrements(H, Increment, Ops[Increment].Integer, Initial)
+                          : Objection::anyHang(H);
+    return Found ? Found : reviewCounts(H, Ops, Increment, Decrement, Initial);
   }
   [[nodiscard]] std::unique_ptr<Spec> after(const WindowHistory &Earlier) const override {
     auto Next = std::make_unique<CounterSpec>(*this);

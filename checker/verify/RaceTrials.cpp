@@ -19,6 +19,7 @@ public:
     if (!All.mayGoOn()) return false;
     ++*All.SpentNow;
     if (++All.Counts.Speculative % ExecutionsPerPoll == 0 && !poll()) return false;
+    IsIncomplete |= guessesMovedAddress(G);
     // The execution may have races of its own, and need more than one cycle to go wrong.
     if (!report(G) || IsStopped) return !IsStopped;
     const bool WasTainted = std::exchange(All.IsTainted, All.IsTainted || BreaksDependency);
@@ -33,11 +34,10 @@ public:
       return false;
     }
     Faults.emplace(G[Latest].Serial, Why);
-    // The race may be with a thread that acquired the guess, and keeps it from coming true.
+    // After a race, the thread might still have made the write that it owes.
     if (Why.IsRace)
       G.forEachEvent([&](EventId, const Event &E) {
-        IsIncomplete |= E.Kind == EventKind::Guess && E.Writer == G[Latest].Thread &&
-                        E.Released != VectorClock();
+        IsIncomplete |= E.Kind == EventKind::Guess && E.Writer == G[Latest].Thread;
       });
     if (Why.What != Fault::Kind::Limit) return true;
     report(G);

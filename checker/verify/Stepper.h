@@ -66,6 +66,8 @@ public:
   // These describe the run so far.
 
   [[nodiscard]] virtual size_t numReusedSizes() const = 0;
+  /// Whether a thread has freed memory while there were others.
+  [[nodiscard]] virtual bool hasFreed() const = 0;
   /// Grows with the plain and atomic accesses made.
   [[nodiscard]] virtual uint64_t effort() const = 0;
   /// The branches, in the order in which they were first taken.

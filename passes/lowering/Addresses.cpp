@@ -50,6 +50,7 @@ static AddressUse classifyAddressUse(const Instruction &I, const Use &Address) {
   case Instruction::Freeze:
     return AddressUse::Carries;
   case Instruction::Sub:
+    if (Other && Address.getOperandNo() == 1) return AddressUse::Hashes;
     // If it subtracts one address from another, the runtime sees both.
     return Address.getOperandNo() == 0 ? AddressUse::Carries : AddressUse::Harmless;
   case Instruction::Shl:
@@ -58,7 +59,10 @@ static AddressUse classifyAddressUse(const Instruction &I, const Use &Address) {
   case Instruction::And:
     return Other ? classifyMask(Other->getValue()) : AddressUse::Hashes;
   case Instruction::Xor:
-    return Other ? AddressUse::Carries : AddressUse::Hashes;
+    // Only a tag may be flipped. After more, the address can no longer be recognised.
+    return Other && Other->getValue().zextOrTrunc(AddressBits).ult(MaxAlignment)
+               ? AddressUse::Carries
+               : AddressUse::Hashes;
   case Instruction::Trunc:
     return classifyMask(APInt::getAllOnes(I.getType()->getScalarSizeInBits()));
   case Instruction::LShr:

@@ -61,17 +61,57 @@ static bool reduces(const Instruction &I) {
          });
 }
 
+static bool takesHighPart(const User *U) {
+  const auto *I = dyn_cast<BinaryOperator>(U);
+  return I &&
+         is_contained({Instruction::UDiv, Instruction::SDiv, Instruction::LShr, Instruction::AShr},
+                      I->getOpcode());
+}
+
+/// Whether the result is one of the digits or bytes that a number is split into. Together they may
+/// tell all threads apart, so none may be made to collide.
+static bool isPiece(const Instruction &I) {
+  if (!reduces(I) && !takesHighPart(&I)) return false;
+  const Value *Whole = I.getOperand(0);
+  const auto IsSplit = [](const Value *V) {
+    const auto Has = [&](auto Test) {
+      return any_of(V->uses(),
+                    [&](const Use &U) { return U.getOperandNo() == 0 && Test(U.getUser()); });
+    };
+    return !isa<Constant>(V) && Has(takesHighPart) &&
+           Has([](const User *U) { return isa<Instruction>(U) && reduces(*cast<Instruction>(U)); });
+  };
+  if (IsSplit(Whole)) return true;
+  const auto *Shifted = dyn_cast<Instruction>(Whole);
+  return Shifted && takesHighPart(Shifted) &&
+         (IsSplit(Shifted->getOperand(0)) ||
+          (Shifted->isShift() && !isa<Constant>(Shifted->getOperand(1)) && isa<TruncInst>(I)));
+}
+
 /// Whether the result is anything but an operand of more arithmetic, or a report to the runtime.
 static bool isResult(const Use &U) {
   const auto &User = *cast<Instruction>(U.getUser());
   return !passesOn(U) && !isAddressHook(User) && !isEdgeMarker(User);
 }
 
+static bool mayOrderIds(const Instruction &I) {
+  const auto *Compare = dyn_cast<ICmpInst>(&I);
+  return Compare && Compare->isRelational() && all_of(I.operands(), [](const Value *Side) {
+           return Side->getType()->isIntegerTy(64) && !isa<Constant>(Side);
+         });
+}
+
 namespace {
 
 class AliasTracker {
 public:
-  explicit AliasTracker(Hooks &H) : H(H) {}
+  AliasTracker(Hooks &H, ArrayRef<Instruction *> Arithmetic) : H(H) {
+    for (const Instruction *I : Arithmetic) {
+      const auto IsOfPiece = [&](const Value *Operand) { return Pieces.contains(Operand); };
+      if (isPiece(*I) || ((!reduces(*I) || isa<TruncInst>(I)) && any_of(I->operands(), IsOfPiece)))
+        Pieces.insert(I);
+    }
+  }
 
   /// Operands must be visited before their users.
   void visit(Instruction &I) {
@@ -105,15 +145,19 @@ private:
 
   void hookResult(Instruction &I, Instruction &Alias) {
     // What a mask leaves may be an index, and must be one before more is added to it.
-    const bool IsReduced = reduces(I), Ends = IsReduced || I.getOpcode() == Instruction::And;
+    const bool IsPiece = Pieces.contains(&I), IsReduced = !IsPiece && reduces(I);
+    const bool Ends = !IsPiece && (IsReduced || I.getOpcode() == Instruction::And);
     SmallVector<Use *> Uses;
     for (Use &U : I.uses())
       if (Ends || isResult(U)) Uses.push_back(&U);
     if (Uses.empty()) return;
     IRBuilder<> B(Alias.getNextNode());
     Value *Own = B.CreateZExt(&I, B.getInt64Ty()), *Other = B.CreateZExt(&Alias, B.getInt64Ty());
-    Value *Result =
-        H.call(B, "__unfence_id_result", {Own, Other, B.getInt32(IsReduced)}, B.getInt64Ty());
+    const auto Part = IsPiece     ? abi::IdPart::Piece
+                      : IsReduced ? abi::IdPart::Index
+                                  : abi::IdPart::Any;
+    Value *Result = H.call(B, "__unfence_id_result",
+                           {Own, Other, B.getInt32(static_cast<uint32_t>(Part))}, B.getInt64Ty());
     // A cast would pass for arithmetic.
     Result = B.CreateFreeze(B.CreateTrunc(Result, I.getType()));
     if (IsReduced) Indices.insert(Result);
@@ -122,7 +166,7 @@ private:
 
   Hooks &H;
   DenseMap<const Value *, Value *> Aliases;
-  DenseSet<const Value *> Indices;
+  DenseSet<const Value *> Indices, Pieces;
 };
 
 } // namespace
@@ -130,9 +174,12 @@ private:
 void hookHashedIds(Function &F, Hooks &H) {
   SmallVector<Instruction *> Arithmetic;
   for (BasicBlock *Block : ReversePostOrderTraversal<Function *>(&F))
-    for (Instruction &I : *Block)
+    for (Instruction &I : *Block) {
       if (isArithmetic(I)) Arithmetic.push_back(&I);
-  AliasTracker Tracker(H);
+      if (IRBuilder<> B(&I); mayOrderIds(I))
+        H.call(B, "__unfence_id_order", {I.getOperand(0), I.getOperand(1)});
+    }
+  AliasTracker Tracker(H, Arithmetic);
   for (Instruction *I : Arithmetic) Tracker.visit(*I);
 }
 

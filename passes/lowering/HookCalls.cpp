@@ -39,7 +39,7 @@ bool isAtomicHook(const Instruction &I) {
 
 bool isAddressHook(const Instruction &I) {
   return callsAnyOf(I, {"__unfence_address_order", "__unfence_address_equal",
-                        "__unfence_address_bits", "__unfence_read_unset"});
+                        "__unfence_address_bits", "__unfence_read_unset", "__unfence_id_order"});
 }
 
 bool isPrimitive(const Instruction &I) {

@@ -5,6 +5,7 @@
 #include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/IntrinsicInst.h"
+#include "llvm/IR/Operator.h"
 
 using namespace llvm;
 
@@ -18,13 +19,19 @@ static bool isGarbage(Value *V, const DataLayout &Layout) {
   return Byte && Byte->equalsInt(abi::Garbage);
 }
 
-static bool mayBeGarbage(Value *Read, const DataLayout &Layout) {
+/// The member of a struct may also be unset in one that was passed or returned.
+static bool mayBeGarbage(Value *Read, bool IsMember, const DataLayout &Layout) {
+  // Fewer bytes can have that value by chance.
+  const bool MayBePassed = IsMember && Layout.getTypeSizeInBits(Read->getType()) >= 32;
   SmallVector<Value *> Pending = {Read};
   SmallPtrSet<Value *, 8> Seen;
   while (!Pending.empty()) {
     Value *V = Pending.pop_back_val();
     if (isGarbage(V, Layout)) return true;
-    if (isa<PHINode, SelectInst, CastInst>(V) && Seen.insert(V).second)
+    if (MayBePassed && V != Read && isa<Argument, CallBase>(V)) return true;
+    const bool Extracts =
+        MayBePassed && isa<ExtractValueInst, LShrOperator>(V) && isa<Instruction>(V);
+    if ((Extracts || isa<PHINode, SelectInst, CastInst>(V)) && Seen.insert(V).second)
       append_range(Pending, cast<Instruction>(V)->operand_values());
   }
   return false;
@@ -63,7 +70,9 @@ UnsetLocals::UnsetLocals(Function &F, Hooks &H) : F(F), H(H) {
     if (Starts.empty()) Starts.push_back(Local);
     erase_if(Starts, [&](const Instruction *Start) { return isSetAtOnce(*Local, *Size, *Start); });
     for (Instruction *Start : Starts) fill(*Local, *Start->getNextNode(), *Size);
-    if (!Starts.empty()) markReads(*Local, nameOfLocal(*Local));
+    const StringRef Name = nameOfLocal(*Local);
+    const bool IsStruct = !Name.empty() && Local->getAllocatedType()->isStructTy();
+    if (!Starts.empty() || IsStruct) markReads(*Local, Name, IsStruct);
   }
 }
 
@@ -76,9 +85,9 @@ void UnsetLocals::fill(AllocaInst &Local, Instruction &Before, uint64_t Size) {
   B.CreateMemSet(&Local, B.getInt8(abi::Garbage), Size, Local.getAlign());
 }
 
-void UnsetLocals::markReads(Value &Address, StringRef Name) {
+void UnsetLocals::markReads(Value &Address, StringRef Name, bool IsMember) {
   for (User *U : Address.users()) {
-    if (isa<GetElementPtrInst>(U)) markReads(*U, Name);
+    if (isa<GetElementPtrInst>(U)) markReads(*U, Name, IsMember);
     auto *Load = dyn_cast<LoadInst>(U);
     if (!Load || !Load->getDebugLoc()) continue;
     Type *Kind = Load->getType();
@@ -87,7 +96,7 @@ void UnsetLocals::markReads(Value &Address, StringRef Name) {
     B.SetCurrentDebugLocation(Load->getDebugLoc());
     const FunctionCallee Mark =
         F.getParent()->getOrInsertFunction(ReadMark, FunctionType::get(B.getVoidTy(), true));
-    Marks.emplace_back(B.CreateCall(Mark, Load), Name);
+    Marks.emplace_back(B.CreateCall(Mark, Load), Name, IsMember);
   }
 }
 
@@ -105,10 +114,10 @@ UnsetLocals::~UnsetLocals() {
     for (Instruction &I : make_early_inc_range(instructions(F)))
       if (isFill(I)) I.eraseFromParent();
 
-  for (const auto &[Handle, Name] : Marks) {
+  for (const auto &[Handle, Name, IsMember] : Marks) {
     auto *Mark = cast_or_null<CallInst>(static_cast<Value *>(Handle));
     if (!Mark) continue;
-    if (Value *Read = Mark->getArgOperand(0); mayBeGarbage(Read, Layout)) {
+    if (Value *Read = Mark->getArgOperand(0); mayBeGarbage(Read, IsMember, Layout)) {
       IRBuilder<> B(Mark);
       const unsigned Bits = alignTo(Layout.getTypeSizeInBits(Read->getType()), 8);
       Value *IsUnset = B.CreateICmpEQ(

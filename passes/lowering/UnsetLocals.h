@@ -21,11 +21,12 @@ public:
 
 private:
   void fill(llvm::AllocaInst &Local, llvm::Instruction &Before, uint64_t Size);
-  void markReads(llvm::Value &Address, llvm::StringRef Name);
+  void markReads(llvm::Value &Address, llvm::StringRef Name, bool IsMember);
 
   llvm::Function &F;
   Hooks &H;
-  std::vector<std::pair<llvm::WeakVH, llvm::StringRef>> Marks;
+  /// The arguments of `markReads` go with each.
+  std::vector<std::tuple<llvm::WeakVH, llvm::StringRef, bool>> Marks;
 };
 
 } // namespace unfence::lowering

@@ -66,8 +66,19 @@ const MemberLookup::ClassSet &MemberLookup::relativesOf(const CXXRecordDecl &Cla
   return Classes;
 }
 
+void MemberLookup::addDefinition(const CXXRecordDecl &Class) {
+  addClass(&Class, All);
+  if (Class.getTemplateInstantiationPattern()) Instances[Keys.of(Class)].push_back(&Class);
+}
+
+void MemberLookup::addRequirement(const FunctionDecl &From, DeclarationName Name) {
+  if (!find(From, Name).empty()) return;
+  for (const CXXRecordDecl *Class : All)
+    if (!Class->lookup(Name).empty()) Candidates[&From].insert(Class);
+}
+
 std::vector<const NamedDecl *> MemberLookup::find(const FunctionDecl &From, DeclarationName Name) {
-  ClassSet Starts;
+  ClassSet Starts = Candidates[&From];
   for (const DeclContext *Scope = &From; Scope; Scope = Scope->getParent()) {
     addClass(dyn_cast<CXXRecordDecl>(Scope), Starts);
     if (const auto *Function = dyn_cast<FunctionDecl>(Scope))

@@ -10,15 +10,17 @@
 namespace unfence {
 
 /// A name may mean any member of a class that the function's own class or parameters lead to,
-/// through bases, fields, member types and template arguments. Other classes are out of its reach.
+/// through bases, fields, member types and template arguments. A bare type parameter leads to every
+/// class that has a member which the function asks of it, unless one of those others does.
 class MemberLookup {
 public:
   explicit MemberLookup(DeclKeys &Keys) : Keys(Keys) {}
 
-  /// Every instance must be added before the first lookup.
-  void addInstance(const clang::CXXRecordDecl &Class) {
-    Instances[Keys.of(Class)].push_back(&Class);
-  }
+  /// Every definition must be added before the first lookup.
+  void addDefinition(const clang::CXXRecordDecl &Class);
+  /// The function asks this member of an object whose type is a template parameter. Call this for
+  /// all of them before its first lookup.
+  void addRequirement(const clang::FunctionDecl &From, clang::DeclarationName Name);
   std::vector<const clang::NamedDecl *> find(const clang::FunctionDecl &From,
                                              clang::DeclarationName Name);
 
@@ -32,6 +34,9 @@ private:
   DeclKeys &Keys;
   std::map<DeclKey, std::vector<const clang::CXXRecordDecl *>> Instances;
   std::map<const clang::CXXRecordDecl *, ClassSet> Relatives;
+  ClassSet All;
+  /// The classes that a function's type parameters may stand for.
+  std::map<const clang::FunctionDecl *, ClassSet> Candidates;
 };
 
 } // namespace unfence

@@ -8,6 +8,7 @@
 
 #include "clang/AST/ASTLambda.h"
 #include "clang/AST/RecursiveASTVisitor.h"
+#include "llvm/Support/Path.h"
 #include "llvm/Support/SaveAndRestore.h"
 
 #include <deque>
@@ -31,6 +32,35 @@ bool mayFree(DeclarationName Name) {
 std::string plainNameOf(const NamedDecl &D) {
   const std::string Name = D.getNameAsString();
   return StringRef(Name).starts_with("operator") ? Name : Name.substr(0, Name.find('<'));
+}
+
+bool isMemberOfParameter(const Expr &E) {
+  const auto *Member = dyn_cast<CXXDependentScopeMemberExpr>(&E);
+  if (!Member) return false;
+  const QualType Base = Member->getBaseType().getCanonicalType();
+  return isa<TemplateTypeParmType>(Base->isPointerType() ? Base->getPointeeType() : Base);
+}
+
+/// The operand of `*x` or `x[i]`, and that operator. Null for anything else.
+std::pair<const Expr *, OverloadedOperatorKind> containerOf(const Expr &E) {
+  if (const auto *Unary = dyn_cast<UnaryOperator>(&E); Unary && Unary->getOpcode() == UO_Deref)
+    return {Unary->getSubExpr(), OO_Star};
+  if (const auto *Element = dyn_cast<ArraySubscriptExpr>(&E))
+    return {Element->getLHS(), OO_Subscript};
+  if (const auto *Operator = dyn_cast<CXXOperatorCallExpr>(&E))
+    if (const OverloadedOperatorKind Kind = Operator->getOperator();
+        Kind == OO_Subscript || (Kind == OO_Star && Operator->getNumArgs() == 1))
+      return {Operator->getArg(0), Kind};
+  return {nullptr, OO_None};
+}
+
+/// Whether it may read an atomic without naming it: an element, or a local reference. What a
+/// parameter points to is left out, since that could be any atomic at all.
+bool mayBeElement(const Expr &E) {
+  const Expr *Whole = containerOf(E).first;
+  const auto *Named = dyn_cast<DeclRefExpr>(Whole ? Whole->IgnoreParenImpCasts() : &E);
+  if (!E.isTypeDependent() || (Named && isa<ParmVarDecl>(Named->getDecl()))) return false;
+  return Whole || (Named && Named->getDecl()->getType()->isReferenceType());
 }
 
 class Outliner : public RecursiveASTVisitor<Outliner> {
@@ -65,8 +95,14 @@ public:
   }
 
   bool VisitCXXRecordDecl(CXXRecordDecl *Class) {
-    if (Class->isThisDeclarationADefinition() && Class->getTemplateInstantiationPattern())
-      Lookup.addInstance(*Class);
+    if (Class->isThisDeclarationADefinition()) Lookup.addDefinition(*Class);
+    return true;
+  }
+
+  /// In a template, the loop's variable has no initialiser yet.
+  bool VisitCXXForRangeStmt(CXXForRangeStmt *Loop) {
+    if (const VarDecl *Element = Loop->getLoopVariable(); Element && !Element->hasInit())
+      Names.bind(Keys.of(*Element), Loop->getRangeInit());
     return true;
   }
 
@@ -96,6 +132,7 @@ public:
     Names.noteBindings(*E);
     noteCallees(*E);
     if (!Current) return true;
+    if (const auto *Call = dyn_cast<CallExpr>(E)) guessAlgorithm(*Call);
     if (E->isInstantiationDependent()) {
       guessAccess(*E);
     } else {
@@ -108,6 +145,8 @@ public:
 
   SourceOutline finish() {
     for (Draft &Function : Functions) {
+      for (const DeclarationName Name : Function.Required)
+        Lookup.addRequirement(*Function.Source, Name);
       for (const DeclarationName Name : Function.Unresolved) resolve(Function, Name);
       for (const auto &[Index, Call] : Function.WrapperCalls) {
         Names.Scope = Function.Key;
@@ -131,6 +170,8 @@ private:
   struct Draft : OutlinedFunction {
     const FunctionDecl *Source = nullptr;
     llvm::SmallSetVector<DeclarationName, 4> Unresolved;
+    /// Those that are members of an object whose type is a template parameter.
+    llvm::SmallSetVector<DeclarationName, 4> Required;
     /// Each with its index in `Accesses`.
     std::vector<std::pair<size_t, SourceOperation>> WrapperCalls;
   };
@@ -160,7 +201,10 @@ private:
          !Keys.isUsers(*Returned)) ||
         (Function.getIdentifier() && Function.getName().starts_with(abi::CheckPrefix)))
       return Role::Scaffolding;
-    if (isa<CXXConstructorDecl>(Function)) return Role::Constructor;
+    // A copy may be of an object that other threads are using.
+    if (const auto *Constructor = dyn_cast<CXXConstructorDecl>(&Function))
+      return Constructor->isCopyConstructor() && !Constructor->isReferenced() ? Role::Ordinary
+                                                                              : Role::Constructor;
     return isa<CXXDestructorDecl>(Function) ? Role::Destructor : Role::Ordinary;
   }
 
@@ -245,6 +289,7 @@ private:
     }
     if (const DeclarationName Name = unresolvedName(E); Name && Current) {
       if (!isa<UnresolvedLookupExpr>(E)) Current->Unresolved.insert(Name);
+      if (isMemberOfParameter(E)) Current->Required.insert(Name);
       Current->Traits.Frees |= mayFree(Name);
     }
   }
@@ -297,6 +342,37 @@ private:
     if (!Object) return;
     Guessed.insert(Object->IgnoreParenImpCasts());
     Current->Accesses.push_back({Op, Names.of(Object), {}});
+    if (const auto [Whole, Operator] = containerOf(*Object->IgnoreParenImpCasts()); Whole)
+      addOverload(*Whole, Operator);
+  }
+
+  /// The latest access may be to whatever this operator returns, if the operand's class has one.
+  void addOverload(const Expr &Operand, OverloadedOperatorKind Operator) {
+    const QualType Type = Operand.getType();
+    if (!Operand.isTypeDependent() || Type->isPointerType() || Type->isArrayType()) return;
+    const DeclarationName Name = Text.Context.DeclarationNames.getCXXOperatorName(Operator);
+    Current->Unresolved.insert(Name);
+    Current->Accesses.back().Names.push_back(DeclKeys::derived(Current->Key, Name.getAsString()));
+  }
+
+  /// A standard algorithm accesses the elements of the range that it is given.
+  void guessAlgorithm(const CallExpr &Call) {
+    const NamedDecl *Callee = Call.getDirectCallee();
+    if (const auto *Overloaded = dyn_cast<UnresolvedLookupExpr>(Call.getCallee());
+        Overloaded && Overloaded->getNumDecls() != 0)
+      Callee = *Overloaded->decls_begin();
+    if (!Callee || Keys.isUsers(*Callee)) return;
+    const StringRef Header =
+        llvm::sys::path::filename(Text.Sources.getFilename(Callee->getLocation()));
+    if (!Header.contains("algo") && !Header.contains("numeric")) return;
+    const std::string Name = Callee->getNameAsString();
+    const bool Writes =
+        llvm::is_contained({"fill", "fill_n", "generate", "generate_n", "iota"}, Name);
+    for (const Expr *Argument : Call.arguments())
+      if (const QualType Type = Argument->getType();
+          (!Type->isArithmeticType() && !isa<DeclRefExpr>(Argument->IgnoreParenImpCasts())) ||
+          Keys.isAtomic(QualType(Type->getPointeeOrArrayElementType(), 0)))
+        guess(Writes ? Operation::Rmw : Operation::Load, Argument);
   }
 
   /// In a template, anything that may be an atomic is taken to be read where it is named, and to be
@@ -306,7 +382,9 @@ private:
     const auto GuessWrite = [&](const Expr *Target) {
       if (IsAtomic(Target) || Target->isTypeDependent()) guess(Operation::Rmw, Target);
     };
-    if (const auto *Operator = dyn_cast<CXXOperatorCallExpr>(&E)) {
+    if (mayBeElement(E) && !Guessed.contains(&E)) {
+      guess(Operation::Load, &E);
+    } else if (const auto *Operator = dyn_cast<CXXOperatorCallExpr>(&E)) {
       if (Operator->isAssignmentOp() || Operator->getOperator() == OO_PlusPlus ||
           Operator->getOperator() == OO_MinusMinus)
         guessAssignment(Operator->getArg(0), GuessWrite);
@@ -317,7 +395,13 @@ private:
           (Direct ? Direct->getDeclName() : unresolvedName(*Callee)).getAsString();
       const Expr *Object = objectOfMember(*Callee);
       if (!Object && Call->getNumArgs()) Object = Call->getArg(0);
-      if (const std::optional<Operation> Op = operationNamed(Name)) return guess(*Op, Object);
+      if (const std::optional<Operation> Op = operationNamed(Name)) {
+        guess(*Op, Object);
+        if (const auto *Member = dyn_cast<CXXDependentScopeMemberExpr>(Callee);
+            Member && Member->isArrow() && objectOfMember(*Member))
+          addOverload(*Object, OO_Arrow);
+        return;
+      }
       for (const Expr *Argument : Call->arguments())
         if (const auto *Address = dyn_cast<UnaryOperator>(Argument->IgnoreParenImpCasts());
             IsAtomic(Argument) || (Address && Address->getOpcode() == UO_AddrOf))

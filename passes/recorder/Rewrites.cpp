@@ -5,6 +5,7 @@
 #include "clang/AST/ExprCXX.h"
 #include "clang/Basic/CharInfo.h"
 #include "clang/Lex/Lexer.h"
+#include "llvm/ADT/StringExtras.h"
 
 #include <functional>
 
@@ -101,6 +102,7 @@ public:
 
   /// Sets `Edit`, or returns the obstacle.
   const char *plan() {
+    if (hasDirective()) return "a preprocessor directive lies inside it";
     switch (Source.Form) {
     case SourceOperation::Syntax::Arguments:
       return planArguments();
@@ -114,6 +116,13 @@ public:
   std::function<Edits(MemoryOrder, MemoryOrder)> Edit;
 
 private:
+  /// Another configuration may then have other arguments.
+  bool hasDirective() const {
+    const std::optional<Span> Bytes = Text.spanOf(Source.Whole->getSourceRange());
+    return Bytes && llvm::any_of(llvm::drop_begin(llvm::split(Text.textOf(*Bytes), '\n')),
+                                 [](StringRef Line) { return Line.ltrim().starts_with("#"); });
+  }
+
   /// An order that is an argument: written out, or a default.
   struct Slot {
     std::optional<Span> Bytes;
@@ -347,9 +356,17 @@ private:
       return Hidden;
     // The call is `Open`, the object, `Middle`, the other arguments, and `Close`.
     std::string Open, Middle = ", ", Close = ")";
-    if (!IsMember) {
-      Open = Around.HasStdatomic ? "atomic_" + Function + "_explicit(&"
-                                 : "__c11_atomic_" + Function + "(&";
+    if (!IsMember && Around.HasStdatomic) {
+      Open = "atomic_" + Function + "_explicit(&";
+    } else if (!IsMember) {
+      // GCC lacks Clang's builtins for _Atomic, and Clang takes GCC's only for the plain type.
+      const QualType Plain = Object->getType().getAtomicUnqualifiedType().getCanonicalType();
+      if (!Plain->isBuiltinType() || !Plain->isIntegerType())
+        return "no call that both GCC and Clang know takes its order without <stdatomic.h>";
+      Open = "__atomic_" + Function + (Source.Op == Operation::Rmw ? "((" : "_n((") +
+             (Object->getType().isConstQualified() ? "const " : "") +
+             (Object->getType().isVolatileQualified() ? "volatile " : "") + valueTypeName(Plain) +
+             " *)&";
     } else {
       Open = isPostfix(Object) ? "" : "(";
       Middle = (Open.empty() ? "." : ").") + Function + "(";

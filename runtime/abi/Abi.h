@@ -38,8 +38,16 @@ constexpr bool looksLikeThreadHandle(uint64_t Word) {
   return (Word & 0xFFFF'FF00'FFE0'0000) == 0x7F00'0020'0000;
 }
 
-/// For `__unfence_note`. The verdict lists it among the faults that it takes to be absent.
+/// What the code shows about a number that may come from a thread's id.
+enum class IdPart : uint8_t {
+  Any,
+  Index, ///< It is too small to tell all threads apart.
+  Piece, ///< It is a digit or a byte, and the others are used too.
+};
+
+/// For `__unfence_note`. The verdict lists these among the things that it takes to be absent.
 constexpr const char *OverrunNote = "overrun within an object";
+constexpr const char *ThreadReuseNote = "reuse of a thread's id or memory";
 
 /// Why the checked program stops.
 enum class Failure : uint32_t {
@@ -164,9 +172,10 @@ void __unfence_address_equal(uint64_t Left, uint64_t Right);
 
 /// What a word would be, had it been computed from the alias of a thread's id. Most are themselves.
 uint64_t __unfence_id_alias(uint64_t Word);
-/// Of a result and its alias, the one that the program is to use. `IsReduced` says that the last
-/// operation leaves too few values for each thread to have its own.
-uint64_t __unfence_id_result(uint64_t Own, uint64_t Aliased, uint32_t IsReduced);
+/// Of a result and its alias, the one that the program is to use. `Part` is an `IdPart`.
+uint64_t __unfence_id_result(uint64_t Own, uint64_t Aliased, uint32_t Part);
+/// The program asks which of two words is the lower. Both may be ids.
+void __unfence_id_order(uint64_t Left, uint64_t Right);
 
 /// The program reads a local variable that is in a register, and that may still hold garbage.
 void __unfence_read_unset(uint32_t IsUnset, const char *Name, uint32_t Point);

@@ -85,7 +85,6 @@ uint32_t __unfence_self() {
   Machine &M = Machine::current();
   M.observeIdentity(true);
   M.Ids.noteIdRead();
-  if (M.Run.Self->MayInheritId) M.Stated.add(Premise::NewThreadIds);
   return indexOf(M.Run.Id);
 }
 
@@ -115,12 +114,19 @@ void __unfence_address_equal(uint64_t Left, uint64_t Right) {
 void __unfence_address_bits(uint64_t Address) {
   Machine &M = Machine::current();
   if (M.belongsToClientThread(Address)) M.giveUpSymmetry();
+  if (M.Space.hasWord(withoutTag(Address)) && !M.isAside()) M.Stated.add(Premise::FixedAddresses);
   M.Watch.inspect(Address);
   M.Ids.noteHashed(Address);
 }
 
+void __unfence_id_order(uint64_t Left, uint64_t Right) {
+  Machine::current().Ids.noteOrdered(Left, Right);
+}
+
 uint64_t __unfence_id_alias(uint64_t Word) { return Machine::current().Ids.aliasOf(Word); }
 
-uint64_t __unfence_id_result(uint64_t Own, uint64_t Aliased, uint32_t IsReduced) {
-  return Own == Aliased ? Own : Machine::current().Ids.resultOf(Own, Aliased, IsReduced != 0);
+uint64_t __unfence_id_result(uint64_t Own, uint64_t Aliased, uint32_t Part) {
+  return Own == Aliased ? Own
+                        : Machine::current().Ids.resultOf(Own, Aliased,
+                                                          static_cast<unfence::abi::IdPart>(Part));
 }

@@ -124,6 +124,7 @@ void AddressWatch::compareWide(Value Left, Value Right) {
 /// A search in a tree or a sorted array may never come to compare the two that matter.
 void AddressWatch::order(uint64_t Left, uint64_t Right) {
   if (blockOf(Left) == blockOf(Right)) return;
+  if (blockOf(Left) && blockOf(Right)) M.Stated.add(Premise::FixedAddresses);
   inspect(Left);
   inspect(Right);
 }

@@ -60,6 +60,7 @@ void ForwardMachine::endRun() {
 void ForwardMachine::limitReusedSizes(size_t Count) { M.Plan.limitLongRunSizes(Count); }
 size_t ForwardMachine::numReusedSizes() const { return M.Plan.longRunSizes().size(); }
 
+bool ForwardMachine::hasFreed() const { return M.Blocks.hasFreed(); }
 uint64_t ForwardMachine::effort() const { return M.Log.numPushed() - EffortBefore; }
 std::span<const uint32_t> ForwardMachine::firstTaken() const { return M.Edges.firstTaken(); }
 std::span<const uint64_t> ForwardMachine::distances() const { return M.Edges.distances(); }

@@ -20,6 +20,7 @@ public:
   void limitReusedSizes(size_t Count) override;
 
   [[nodiscard]] size_t numReusedSizes() const override;
+  [[nodiscard]] bool hasFreed() const override;
   [[nodiscard]] uint64_t effort() const override;
   [[nodiscard]] std::span<const uint32_t> firstTaken() const override;
   [[nodiscard]] std::span<const uint64_t> distances() const override;

@@ -118,6 +118,7 @@ void Heap::free(uintptr_t Address) {
   const uint64_t Size = M.Checked.occupantOf(Home).Size;
   M.Checked.free(Address, Size, Point);
   if (M.isAside()) return;
+  HasFreed |= !M.isAlone();
   M.Watch.noteFree(Home);
   if (!M.Run.Long) {
     if (Plan.offers(Address)) offer(Address);

@@ -25,7 +25,12 @@ public:
   uintptr_t allocateOrReuse(uint64_t Size, uint64_t Align);
   void free(uintptr_t Address);
 
-  void beginLongRun() { Freed.clear(); }
+  void beginLongRun() {
+    Freed.clear();
+    HasFreed = false;
+  }
+  /// As in `Stepper`.
+  [[nodiscard]] bool hasFreed() const { return HasFreed; }
 
 private:
   [[nodiscard]] uintptr_t nextAddress(uint64_t Align) const;
@@ -39,6 +44,7 @@ private:
   const ReusePlan &Plan;
   /// In a long run, the addresses on offer for each size, oldest first.
   std::unordered_map<uint64_t, std::vector<uintptr_t>> Freed;
+  bool HasFreed = false;
 };
 
 /// Shows the events that pass an address on as the free and the allocation that they stand for.

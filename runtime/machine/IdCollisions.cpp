@@ -75,8 +75,9 @@ uint64_t IdCollisions::aliasOf(uint64_t Word) {
   return Found == Known.end() ? Word : Found->second;
 }
 
-uint64_t IdCollisions::resultOf(uint64_t Own, uint64_t Aliased, bool IsReduced) {
-  if (IsReduced || (Own < IndexLimit && Aliased < IndexLimit)) {
+uint64_t IdCollisions::resultOf(uint64_t Own, uint64_t Aliased, abi::IdPart Part) {
+  if (Part == abi::IdPart::Index ||
+      (Part == abi::IdPart::Any && Own < IndexLimit && Aliased < IndexLimit)) {
     M.Stated.add(Premise::SomeCollisions);
     if (!M.isReplaying() && !std::exchange(AreHashed, true)) M.Run.restart();
     return pattern() == Apart ? Own : Aliased;
@@ -92,6 +93,11 @@ uint64_t IdCollisions::resultOf(uint64_t Own, uint64_t Aliased, bool IsReduced) 
 
 void IdCollisions::noteUnfollowed(uint64_t Word) {
   if (unsigned Thread = 0; isHandle(Word, Thread)) M.Stated.add(Premise::NoCollisions);
+}
+
+void IdCollisions::noteOrdered(uint64_t Left, uint64_t Right) {
+  if (unsigned Thread = 0; Left != Right && isHandle(Left, Thread) && isHandle(Right, Thread))
+    M.Stated.add(Premise::FixedAddresses);
 }
 
 void IdCollisions::forgetHashes() {

@@ -2,6 +2,8 @@
 #ifndef UNFENCE_RUNTIME_MACHINE_IDCOLLISIONS_H
 #define UNFENCE_RUNTIME_MACHINE_IDCOLLISIONS_H
 
+#include "runtime/abi/Abi.h"
+
 #include <array>
 #include <cstdint>
 #include <unordered_map>
@@ -24,13 +26,15 @@ public:
   void choosePattern();
   /// See `__unfence_id_alias` and `__unfence_id_result`.
   [[nodiscard]] uint64_t aliasOf(uint64_t Word);
-  uint64_t resultOf(uint64_t Own, uint64_t Aliased, bool IsReduced);
+  uint64_t resultOf(uint64_t Own, uint64_t Aliased, abi::IdPart Part);
   /// The program takes a word apart in memory, where there is no alias.
   void noteUnfollowed(uint64_t Word);
   /// The program is about to hash a word. It has asked for the alias, if it computes with any.
   void noteHashed(uint64_t Word) {
     if (!HasAliases) noteUnfollowed(Word);
   }
+  /// The program asks which of two words is the lower.
+  void noteOrdered(uint64_t Left, uint64_t Right);
   [[nodiscard]] bool areHashed() const { return AreHashed; }
   void setHashed(bool Value) { AreHashed = Value; }
   void noteIdRead() { WasIdRead = true; }

@@ -81,7 +81,9 @@ void Machine::adoptStrategy(const std::vector<uint32_t> &Saved) {
 
 std::vector<std::string> Machine::assumptions() const {
   std::vector<std::string> All = Assumptions;
-  Stated.appendTo(All);
+  Premises Own = Stated;
+  if (isLibrary() && traits().ThreadsHaveIdentity) Own.add(Premise::NewThreadIds);
+  Own.appendTo(All);
   return All;
 }
 
@@ -373,7 +375,6 @@ ThreadId Machine::spawn(void (*Entry)(void *), void *Argument, PointId Point) {
     Children.push_back(ThreadId(NumThreads++));
   }
   const ThreadId Child = Children[Run.State.NumSpawned];
-  Run.All[indexOf(Child)].MayInheritId = Run.State.HasJoined;
   Spawn.Argument = indexOf(Child);
   Spawn.Operand = reinterpret_cast<uintptr_t>(Entry);
   Spawn.Expected = reinterpret_cast<uintptr_t>(Argument);
@@ -392,7 +393,6 @@ void Machine::join(ThreadId T, PointId Point) {
   begin(ActionKind::Join, Point).Argument = indexOf(T);
   Run.yield();
   ++Run.State.NumChanges;
-  Run.State.HasJoined = true;
 }
 
 /// A thread's children are known once it has ended.

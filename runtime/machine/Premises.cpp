@@ -15,7 +15,7 @@ static std::string wordsOf(Premise P) {
   case Premise::NoStarvation:
     return "starvation";
   case Premise::NewThreadIds:
-    return "reuse of a thread id";
+    return abi::ThreadReuseNote;
   case Premise::NoUseAfterScope:
     return "use of a local after its scope";
   case Premise::FixedGarbage:
@@ -31,6 +31,8 @@ static std::string wordsOf(Premise P) {
   case Premise::NoCollisions:
     return "thread ids that are hashed in a way that cannot be followed collide in one fixed "
            "pattern";
+  case Premise::FixedAddresses:
+    return "the addresses or thread ids that the program hashes or orders have one fixed layout";
   }
   return {};
 }
@@ -58,8 +60,9 @@ void foldPremises(CheckResult &Check) {
   Take(wordsOf(Premise::NoUseAfterScope));
 
   if (Check.Outcome != Verdict::Verified) {
-    for (const Premise P : {Premise::FixedGarbage, Premise::LimitedReuse, Premise::UnexploredReuse,
-                            Premise::SomeCollisions, Premise::NoCollisions})
+    for (const Premise P :
+         {Premise::FixedGarbage, Premise::LimitedReuse, Premise::UnexploredReuse,
+          Premise::SomeCollisions, Premise::NoCollisions, Premise::FixedAddresses})
       Take(wordsOf(P));
     return;
   }

@@ -18,6 +18,7 @@ enum class Premise : uint8_t {
   UnexploredReuse,
   SomeCollisions,
   NoCollisions,
+  FixedAddresses,
 };
 
 /// Cheap enough to add to at every access.

@@ -121,18 +121,19 @@ std::variant<SearchResult, UsageError> run(const std::string &SharedObject, Goal
                                            const std::vector<OtherObject> &Others) {
   std::vector<std::string> Paths = {SharedObject};
   std::ranges::transform(Others, std::back_inserter(Paths), &OtherObject::SharedObject);
-  return withPrograms(
-      Paths, Sites.size(), Options, [&](const LoadedPrograms &Programs, const Settings &Watched) {
-        std::vector<OtherBuild> Builds;
-        Builds.reserve(Others.size());
-        for (const OtherObject &Other : Others)
-          Builds.push_back({&Programs[Builds.size() + 1], Other.Suffix, Other.FindUnchecked});
-        auto Ran = search(Programs[0], What, Sites, Watched, Builds);
-        findUnsetReads(Programs[0], "", Sites, Watched, Ran);
-        for (size_t I = 0; I < Others.size(); ++I)
-          findUnsetReads(Programs[I + 1], Others[I].Suffix, Sites, Watched, Ran);
-        return Ran;
-      });
+  return withPrograms(Paths, Sites.size(), Options,
+                      [&](const LoadedPrograms &Programs, const Settings &Watched) {
+                        std::vector<OtherBuild> Builds;
+                        Builds.reserve(Others.size());
+                        for (const OtherObject &Other : Others)
+                          Builds.push_back({&Programs[Builds.size() + 1], Other.Suffix,
+                                            Other.FindUnchecked, Other.IfHopeless});
+                        auto Ran = search(Programs[0], What, Sites, Watched, Builds);
+                        findUnsetReads(Programs[0], "", Sites, Watched, Ran);
+                        for (size_t I = 0; I < Others.size(); ++I)
+                          findUnsetReads(Programs[I + 1], Others[I].Suffix, Sites, Watched, Ran);
+                        return Ran;
+                      });
 }
 
 std::variant<SearchResult, UsageError> runAgain(const std::string &SharedObject,

@@ -14,6 +14,7 @@ namespace unfence {
 struct OtherObject {
   std::string SharedObject, Suffix;
   std::function<std::vector<UncheckedCode>(const Coverage &)> FindUnchecked;
+  std::string IfHopeless{};
 };
 
 /// Loads the shared object and runs all its checks, or its `main` if it has none. The executable

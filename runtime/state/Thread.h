@@ -39,7 +39,6 @@ struct ThreadState {
   uint8_t NumReuses = 0;
   /// Of the main thread. See `IdCollisions`.
   uint8_t IdPattern = 0;
-  bool HasJoined = false;
   /// Its latest read of a variable that was never initialised. The name is null if it made none,
   /// and empty if the point has it.
   PointId UnsetPoint{};
@@ -96,8 +95,6 @@ struct Thread {
   std::vector<AddressUse> AddressUses;
   /// Its frames have been filled with garbage up to here.
   uintptr_t FramesFilled = 0;
-  /// It was started after another had been joined, whose id a real system would give it.
-  bool MayInheritId = false;
   /// A lock, and the value of `ThreadState::Held` before it was taken.
   std::vector<std::pair<uintptr_t, uint32_t>> Locks;
   /// The threads that its first, second, ... spawn starts, in any execution.

@@ -74,6 +74,7 @@ void finishThread() {
 } // namespace
 
 unsigned long unfence::support::startThread(void *(*Run)(void *), void *Argument) {
+  if (HasFreedId) __unfence_note(abi::ThreadReuseNote);
   Thread *New = create(Thread{Run, Argument, HasFreedId});
   const uint32_t Number = __unfence_spawn(runThread, New);
   Threads[Number] = New;
@@ -128,11 +129,7 @@ int pthread_detach(pthread_t Handle) noexcept {
   return 0;
 }
 
-pthread_t pthread_self() noexcept {
-  if (Running && Running->MayReuseId)
-    __unfence_note("A new thread never gets the id of one that has ended.");
-  return handleOf(__unfence_self());
-}
+pthread_t pthread_self() noexcept { return handleOf(__unfence_self()); }
 int pthread_equal(pthread_t Left, pthread_t Right) noexcept { return Left == Right; }
 
 int pthread_attr_init(pthread_attr_t *Attributes) noexcept {

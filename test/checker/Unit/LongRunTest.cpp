@@ -116,6 +116,26 @@ TEST(Views, AllowOnlyExecutionsOfRc11WithTheSameHappensBefore) {
   EXPECT_GT(NumForbidden, 1000U);
 }
 
+TEST(Views, LetASeqCstLoadOvertakeOnlyAWeakerRead) {
+  for (const MemoryOrder First : {MemoryOrder::Relaxed, MemoryOrder::SeqCst}) {
+    Views Memory({MemoryOrder::SeqCst, First}, Rc11Rules, 0);
+    const auto Take = [&](unsigned Thread, Step::Kind What, unsigned Location, uint32_t Site) {
+      Step Next;
+      Next.Thread = ThreadId(Thread);
+      Next.What = What;
+      Next.Location = LocationId(Location);
+      Next.Order = SiteId(Site);
+      if (Next.reads()) Next.Source = Memory.writeAt(Next.Location, 0);
+      EXPECT_TRUE(Memory.add({}, Next));
+    };
+    Take(0, Step::Kind::Store, 0, 0);
+    Take(0, Step::Kind::Store, 1, 0);
+    Take(1, Step::Kind::Load, 1, 1);
+    EXPECT_EQ(Memory.maxStaleness(ThreadId(1), LocationId(0), SiteId(0)),
+              First == MemoryOrder::Relaxed ? 1U : 0U);
+  }
+}
+
 TEST(Views, AllowACallToReadAWriteFromBeforeItBeganOnlyWhereRc11Does) {
   Dice Random(2);
   unsigned NumStale = 0;
@@ -229,6 +249,22 @@ TEST_F(Reviewing, ACellNeverGoesBack) {
     pop(2), pop(Second);
     EXPECT_EQ(objection() == "none", Second == 2);
   }
+}
+
+TEST_F(Reviewing, AReadLiesBetweenWhatCameBeforeAndWhatCould) {
+  const auto ObjectsTo = [&](std::initializer_list<int> Reads, bool Seen) {
+    use("counter",
+        {{"increment", false, ResultType::Void, ""}, {"read", false, ResultType::Int, ""}});
+    call(1, 0, 0, {Returned::Kind::Nothing, 0}), call(1, 0, 0, {Returned::Kind::Nothing, 0});
+    for (const int Count : Reads) call(2, 1, 0, {Returned::Kind::Int, Count}, Seen);
+    return objection() != "none";
+  };
+  EXPECT_FALSE(ObjectsTo({2}, true));
+  EXPECT_TRUE(ObjectsTo({1}, true));
+  EXPECT_FALSE(ObjectsTo({0, 1, 2}, false));
+  EXPECT_TRUE(ObjectsTo({3}, false));
+  EXPECT_TRUE(ObjectsTo({-1}, false));
+  EXPECT_TRUE(ObjectsTo({2, 1}, false));
 }
 
 TEST_F(Reviewing, ACountIsReturnedOnce) {

@@ -20,7 +20,8 @@ private:
 
 template <class Other> struct Unrelated {
   std::atomic<int> next{0};
-  Other *other;
+  Unrelated<Other *> *other;
+  int take() { return 0; }
   void clear() { next.store(other->next.exchange(other->take())); }
 };
 

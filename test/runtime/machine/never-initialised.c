@@ -3,6 +3,7 @@
 // RUN: %exits 1 %unfence check %s -- -DTEST=on_one_path | FileCheck %s -DNAME=done
 // RUN: %exits 1 %unfence check %s -- -DTEST=in_second_frame | FileCheck %s -DNAME=cells
 // RUN: %exits 1 %unfence check %s -- -DTEST=after_copy | FileCheck %s -DNAME=second
+// RUN: %exits 1 %unfence check %s -- -DTEST=returned | FileCheck %s -DNAME=got
 // RUN: %exits 1 %unfence check %s -- -DTEST=as_lock | FileCheck %s -DNAME=lock
 // CHECK: error: {{.*}}[[NAME]]{{.*}}never initialised
 //
@@ -44,6 +45,19 @@ static void after_copy(void) {
   pair->first = 0;
   copy = *pair;
   assert(copy.second == 0);
+}
+
+struct small {
+  int set, unset;
+};
+static struct small make(void) {
+  struct small made;
+  made.set = 1;
+  return made;
+}
+static void returned(void) {
+  const struct small got = make();
+  assert(got.unset == 0);
 }
 
 static void *take(void *word) {

@@ -4,8 +4,8 @@
 // RUN: %unfence check %s -- -DHEAP | FileCheck %s --check-prefix=HEAP
 // HEAP: assuming: there is no failed allocation or unchecked undefined behaviour{{$}}
 // RUN: %unfence check %s --format=json -- -DHEAP -DTHREADS | FileCheck %s --check-prefix=ALL
-// ALL:      "there is no failed allocation, starvation, reuse of a thread id, overrun within an
-// ALL-SAME: object, use of a local after its scope or other unchecked undefined behaviour"
+// ALL:      "there is no failed allocation, starvation, reuse of a thread's id or memory, overrun
+// ALL-SAME: within an object, use of a local after its scope or other unchecked undefined
 //
 // A violation stands without any of them.
 // RUN: %exits 1 %unfence check %s -- -DHEAP -DSTATUS=1 | FileCheck %s --check-prefix=FAILS

@@ -1,6 +1,6 @@
 // Only a thread that could have the id of an earlier one depends on its not having it.
-// RUN: %verified -DBETWEEN=pthread_join | grep 'never gets the id of one that has ended'
-// RUN: %verified '-DBETWEEN(...)=' | not grep 'never gets the id'
+// RUN: %verified -DBETWEEN=pthread_join | grep 'reuse of a thread.s id'
+// RUN: %verified '-DBETWEEN(...)=' | not grep 'reuse of a thread.s id'
 #include <pthread.h>
 
 static void *identify(void *arg) { return (void *)pthread_self(); }

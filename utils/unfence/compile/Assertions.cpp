@@ -259,34 +259,41 @@ void makeDeadEnd(Instruction &Call, const Blocks &Inside) {
 
 } // namespace
 
-AssertionCount isolateAssertions(Module &M) {
+bool hasLibraryCheck(const Module &M) {
+  return any_of(M, [](const Function &F) { return F.getName().starts_with("__unfence_check_"); });
+}
+
+AssertionCount isolateAssertions(Module &M, bool KeepsSideEffects) {
   Function *Marker = M.getFunction(Mark);
   if (!Marker) return {};
   AssertionCount Count;
-  SmallVector<Instruction *> Kept;
-  SmallVector<std::pair<Instruction *, Blocks>> Isolated;
+  SmallVector<Instruction *> Kept, Skipped;
+  SmallVector<std::pair<Instruction *, Blocks>> DeadEnds;
+  const bool IsLibrary = hasLibraryCheck(M);
   EffectFinder Finder;
   for (User *Use : Marker->users()) {
     auto *Call = cast<Instruction>(Use);
     const Effects Found = Finder.effectsBehind(*Call);
-    Count.WithSideEffects += Found.hasSideEffects();
-    if (Found.Synchronises && !Found.hasSideEffects())
-      Isolated.emplace_back(Call, Finder.blocksBehind(*Call));
-    else
+    if (Found.hasSideEffects()) {
+      ++Count.WithSideEffects;
+      (KeepsSideEffects ? Kept : Skipped).push_back(Call);
+    } else if (!Found.Synchronises) {
+      ++Count.Plain;
       Kept.push_back(Call);
-  }
-  Count.Isolated = Isolated.size();
-
-  const bool IsLibrary =
-      any_of(M, [](const Function &F) { return F.getName().starts_with("__unfence_check_"); });
-  SmallPtrSet<Function *, 8> Pruned;
-  for (const auto &[Call, Inside] : Isolated) {
-    if (IsLibrary) {
-      Pruned.insert(Call->getFunction());
-      decide(*Call, false);
     } else {
-      makeDeadEnd(*Call, Inside);
+      ++Count.Isolated;
+      if (IsLibrary)
+        Skipped.push_back(Call);
+      else
+        DeadEnds.emplace_back(Call, Finder.blocksBehind(*Call));
     }
+  }
+
+  for (const auto &[Call, Inside] : DeadEnds) makeDeadEnd(*Call, Inside);
+  SmallPtrSet<Function *, 8> Pruned;
+  for (Instruction *Call : Skipped) {
+    Pruned.insert(Call->getFunction());
+    decide(*Call, false);
   }
   for (Instruction *Call : Kept) decide(*Call, true);
   for (Function *F : Pruned) EliminateUnreachableBlocks(*F);

@@ -24,15 +24,19 @@ extern const llvm::StringLiteral StandardAssertHeader;
 struct AssertionCount {
   /// Those that read atomics or have fences, and change nothing.
   unsigned Isolated = 0;
-  /// Those that stay because the program may depend on what they do: `assert(queue.pop(x))`.
+  /// Those whose effects the program may depend on: `assert(queue.pop(x))`.
   unsigned WithSideEffects = 0;
+  /// Those that only read plain memory.
+  unsigned Plain = 0;
 };
 
 /// For a module that was compiled with `MarkedAssertHeader`, whose marks this removes.
 ///
 /// No code runs after an isolated assertion. In a closed program, a thread either skips it, or
 /// evaluates it and goes no further. In a library check it is always skipped: the spec judges.
-AssertionCount isolateAssertions(llvm::Module &M);
+AssertionCount isolateAssertions(llvm::Module &M, bool KeepsSideEffects);
+
+[[nodiscard]] bool hasLibraryCheck(const llvm::Module &M);
 
 /// A summary of the code at each place in the source. All of a macro's expansion is one place.
 class CodeByPlace {

@@ -8,6 +8,7 @@
 #include "utils/unfence/findings/Sources.h"
 
 #include "llvm/ADT/StringExtras.h"
+#include "llvm/Config/llvm-config.h"
 #include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/InstrTypes.h"
@@ -20,6 +21,10 @@ using namespace llvm;
 
 namespace unfence {
 namespace {
+
+/// What GCC and Clang answer differently.
+constexpr const char *CompilerMacros =
+    "__clang|__llvm|__GNUC_MINOR|__GNUC__ *[<>=!*]|__GNUC_PREREQ|__has_(builtin|feature|extension)";
 
 std::vector<SourceRecord> recordsOf(const Module &M) {
   std::string Assembly = M.getModuleInlineAsm();
@@ -95,9 +100,17 @@ Expected<std::vector<std::string>> assumptionsAboutBuild(const Module &M,
                                                          const Configuration &Way) {
   std::vector<std::string> Clauses;
   if (Way.BuiltBy == "gcc")
-    if (const auto Test = findTestOf("__clang|__GNUC_MINOR|__GNUC__ *[<>=!*]", M))
+    if (const auto Test = findTestOf(CompilerMacros, M))
       Clauses.push_back("GCC, which the build uses, compiles the same code as Clang, although " +
                         StringRef(*Test).rtrim("<>=!* 0123456789").str());
+  if (Way.BuiltBy == "clang")
+    if (const auto Test = findTestOf("__clang_(major|minor|version)", M))
+      Clauses.push_back("the build's Clang compiles the same code as Clang " +
+                        std::to_string(LLVM_VERSION_MAJOR) + ", although " + *Test);
+  if (any_of(Way.BuildFlags, [](StringRef Flag) { return Flag.contains("_FORTIFY_SOURCE"); }))
+    if (const auto Test = findTestOf("_FORTIFY_SOURCE *[<>=!)]|_FORTIFY_SOURCE$", M))
+      Clauses.push_back("the code means the same with the build's _FORTIFY_SOURCE, although " +
+                        StringRef(*Test).rtrim("<>=!) 0123456789").str());
   for (const std::string &Flag : Way.BuiltWith)
     if (const auto Test = findTestOf(macrosOf(Flag), M))
       Clauses.push_back("the code means the same with the build's " + Flag + ", although " + *Test);

@@ -109,9 +109,10 @@ Error Compilation::link() {
     return compileError("the input is already instrumented");
   dropUnreachable();
   if (Error Failure = addSupport()) return Failure;
-  if (Kind == BuildKind::IsolatedAssertions) {
+  if (marksAssertions()) {
     dropUnreachable();
-    Assertions = isolateAssertions(*Program);
+    Assertions =
+        isolateAssertions(*Program, /*KeepsSideEffects=*/Kind == BuildKind::IsolatedAssertions);
   }
   dropUnreachable();
   return Error::success();
@@ -151,7 +152,7 @@ Error Compilation::addBuildFlags() {
   if (std::error_code Cause = sys::fs::create_directories(Headers))
     return createFileError(Headers, Cause);
   // With -Xclang it comes after every other way to define the macro.
-  std::vector<std::string> Flags = {"-Xclang", Kind == BuildKind::Ndebug ? "-DNDEBUG" : "-UNDEBUG"};
+  std::vector<std::string> Flags = {"-Xclang", Kind >= BuildKind::Ndebug ? "-DNDEBUG" : "-UNDEBUG"};
   if (Kind != BuildKind::Asserting) {
     // The first build has shown the warnings.
     Flags.insert(Flags.end(), {"-w", "-I" + Headers});
@@ -163,7 +164,7 @@ Error Compilation::addBuildFlags() {
   }
   for (InputFile &Input : Request.Inputs) {
     append_range(Input.Flags, Flags);
-    if (Kind == BuildKind::IsolatedAssertions && undefinesNdebug(Input.Path))
+    if (marksAssertions() && undefinesNdebug(Input.Path))
       Input.Flags.push_back(("-D" + KeepOwnAssertions).str());
   }
   return Error::success();

@@ -20,7 +20,8 @@ public:
   /// Runs Clang, and links its output with the support library.
   llvm::Error link();
   [[nodiscard]] CodeByPlace code() const { return CodeByPlace(*Program); }
-  /// Of `BuildKind::IsolatedAssertions`.
+  [[nodiscard]] bool isLibraryCheck() const { return hasLibraryCheck(*Program); }
+  /// Of the builds that isolate assertions.
   [[nodiscard]] AssertionCount assertions() const { return Assertions; }
   /// The result has the sites and points of `Earlier` under their numbers, and then this build's.
   llvm::Expected<ProgramInfo> instrument(const ProgramInfo &Earlier);
@@ -29,6 +30,9 @@ public:
   llvm::Expected<std::string> emit();
 
 private:
+  [[nodiscard]] bool marksAssertions() const {
+    return Kind == BuildKind::IsolatedAssertions || Kind == BuildKind::JudgedNdebug;
+  }
   llvm::Error addBuildFlags();
   [[nodiscard]] bool isScratch(const std::string &File) const;
   llvm::Error createTarget();

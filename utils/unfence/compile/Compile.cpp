@@ -111,8 +111,28 @@ private:
         any_of(Checked, [&](const CodeByPlace &Earlier) { return Earlier.covers(Code); }))
       return Error::success();
     adopt(*Info);
-    return addBuild(Next, BuildKind::Ndebug,
-                    IsNamed ? std::optional(std::move(Info->Code)) : std::nullopt);
+    if (Error Failure = addBuild(Next, BuildKind::Ndebug,
+                                 IsNamed ? std::optional(std::move(Info->Code)) : std::nullopt))
+      return Failure;
+    return Next.isLibraryCheck() ? Error::success() : addJudgedNdebug();
+  }
+
+  /// Without this, the code that `NDEBUG` removes could be what orders an asserted value.
+  Error addJudgedNdebug() {
+    CompileRequest Quiet = Request;
+    Quiet.ShowsErrors = false;
+    Compilation Next(std::move(Quiet), BuildKind::JudgedNdebug, "judged");
+    if (Error Failure = Next.link()) {
+      consumeError(std::move(Failure));
+      Result.Info.Assumptions.push_back(std::string(UnjudgedValues) +
+                                        ": the assertions do not compile without that code");
+      return Error::success();
+    }
+    if (Next.assertions().Isolated + Next.assertions().Plain == 0) return Error::success();
+    Expected<ProgramInfo> Info = Next.instrument(Result.Info);
+    if (!Info) return Info.takeError();
+    adopt(*Info);
+    return addBuild(Next, BuildKind::JudgedNdebug, std::nullopt);
   }
 
   void adopt(ProgramInfo &Later) {
@@ -190,12 +210,14 @@ template <typename T> std::variant<T, UsageError> toVariant(Expected<T> Result) 
 } // namespace
 
 std::string suffixOf(BuildKind Kind) {
-  constexpr std::array Suffixes = {"", " (as with NDEBUG)", " (NDEBUG)"};
+  constexpr std::array Suffixes = {"", " (as with NDEBUG)", " (NDEBUG)",
+                                   " (NDEBUG, with assertions)"};
   return Suffixes.at(static_cast<size_t>(Kind));
 }
 
 BuildKind buildOfCheck(std::string_view Name) {
-  for (const BuildKind Kind : {BuildKind::IsolatedAssertions, BuildKind::Ndebug})
+  for (const BuildKind Kind :
+       {BuildKind::IsolatedAssertions, BuildKind::Ndebug, BuildKind::JudgedNdebug})
     if (Name.ends_with(suffixOf(Kind))) return Kind;
   return BuildKind::Asserting;
 }

@@ -30,6 +30,8 @@ struct CompileRequest {
   bool OfferFences = false;
   /// Cover `NDEBUG` even if neither a flag nor the source defines it.
   bool AlsoWithNdebug = false;
+  /// Whether Clang's messages about a file that does not compile go to standard error.
+  bool ShowsErrors = true;
 };
 
 enum class BuildKind : uint8_t {
@@ -39,7 +41,13 @@ enum class BuildKind : uint8_t {
   /// if `NDEBUG` had removed them. Unlike `Ndebug`, this leaves assertions to judge the outcome.
   IsolatedAssertions,
   Ndebug,
+  /// Of a closed program: `Ndebug`, but with the assertions that have no side effect, isolated.
+  JudgedNdebug,
 };
+
+/// What a verdict assumes if `JudgedNdebug` is needed and cannot be checked.
+constexpr std::string_view UnjudgedValues =
+    "no asserted value relies on synchronisation in code that NDEBUG removes";
 
 /// What follows the name of a check in this build: ` (NDEBUG)`.
 [[nodiscard]] std::string suffixOf(BuildKind Kind);

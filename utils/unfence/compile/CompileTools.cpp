@@ -89,7 +89,7 @@ public:
       append_range(Way.Assumptions, More.Assumptions);
       break;
     }
-    errs() << (*Compiles ? Messages : FirstMessages);
+    if (Request.ShowsErrors) errs() << (*Compiles ? Messages : FirstMessages);
     if (!*Compiles) return compileError("'" + Input.Path + "' does not compile");
     return Way.Assumptions;
   }
@@ -215,7 +215,7 @@ private:
     std::ignore = sys::fs::remove(Log);
     Expected<bool> Succeeds = run(Command, Log);
     Messages = readFile(Log).value_or("");
-    if (!Succeeds) errs() << Messages;
+    if (!Succeeds && Request.ShowsErrors) errs() << Messages;
     return Succeeds;
   }
 

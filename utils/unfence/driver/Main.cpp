@@ -106,6 +106,9 @@ std::vector<OtherObject> otherBuilds(const ProgramInfo &Program, std::span<const
   std::vector<OtherObject> Others;
   for (const Build &Other : Builds.subspan(1)) {
     Others.push_back({Other.SharedObject, suffixOf(Other.Kind), nullptr});
+    if (Other.Kind == BuildKind::JudgedNdebug)
+      Others.back().IfHopeless =
+          std::string(UnjudgedValues) + ": without that code an assertion fails under any orders";
     // Code that the first build has too is judged by how much of it ran there.
     if (!Other.OwnCode) continue;
     ProgramInfo Own = Program;
@@ -122,6 +125,8 @@ void noteFailedBuilds(Report &Found) {
   if (Failed.contains(BuildKind::IsolatedAssertions))
     Found.Notes.emplace_back(
         "the code relies on an atomic operation inside an assert, which NDEBUG removes");
+  else if (Failed.contains(BuildKind::JudgedNdebug) && !Failed.contains(BuildKind::Ndebug))
+    Found.Notes.emplace_back("the code relies on synchronisation in code that NDEBUG removes");
   else if (Failed.contains(BuildKind::Ndebug))
     Found.Notes.emplace_back(
         "the code fails only with NDEBUG; if it is a test that needs the side effects of its "

@@ -63,8 +63,8 @@ std::string describeScope(const Report &Found, const CheckResult &Check) {
   const std::string Model = "model " + std::string(nameOf(Found.Options.MemoryModel));
   if (Found.Replayed) return Model + ", one recorded execution";
   const bool Closed = Check.Spec.empty();
-  if (Closed && Check.Name == "main" && !Check.Bound)
-    return Model + ", spec: assertions hold and no race, bad access or hang; no bound";
+  if (Closed && (Check.Name == "main" || Check.Name.starts_with("main (")) && !Check.Bound)
+    return Model + ", spec: assertions hold and no race, bad access or hang; only for this main()";
   const std::string Scope = Model + ", spec " + (Closed ? "not reached" : Check.Spec) + ", ";
   if (Check.Failure && !Check.Failure->EarlierCalls.empty())
     return Scope + "found " + describeEarlierCalls(*Check.Failure);
