@@ -1,6 +1,7 @@
 // Fits a trace file to today's program, and says where they differ.
 #include "utils/unfence/driver/ReplayCommand.h"
 
+#include "passes/records/SourceFiles.h"
 #include "utils/unfence/findings/Sources.h"
 #include "utils/unfence/findings/Strings.h"
 
@@ -22,19 +23,26 @@ bool isOwnHeader(std::string_view Path) {
   return Path.find("include/unfence/") != std::string_view::npos;
 }
 
-/// By content, so that a project may move. Empty if nothing changed.
-std::string describeChanges(const TraceFile &Saved, const ProgramInfo &Program) {
+/// By content, so that a project may move.
+std::set<std::string> changedFiles(const TraceFile &Saved, const ProgramInfo &Program) {
   std::set<uint64_t> Before, Now;
   for (const auto &[Path, Hash] : Saved.FileHashes) Before.insert(Hash);
   for (const auto &[Path, Hash] : Program.FileHashes) Now.insert(Hash);
   std::set<std::string> Changed;
   for (const auto &[Path, Hash] : Program.FileHashes)
-    if (!Before.contains(Hash)) Changed.insert("'" + Path + "'");
+    if (!Before.contains(Hash)) Changed.insert(Path);
   for (const auto &[Path, Hash] : Saved.FileHashes)
-    if (!Now.contains(Hash)) Changed.insert("'" + Path + "'");
+    if (!Now.contains(Hash)) Changed.insert(Path);
   std::erase_if(Changed, isOwnHeader);
+  return Changed;
+}
+
+/// Empty if nothing changed.
+std::string describeChanges(const std::set<std::string> &Changed) {
   if (Changed.empty()) return {};
-  std::vector<std::string> Names(Changed.begin(), Changed.end());
+  std::vector<std::string> Names;
+  Names.reserve(Changed.size());
+  for (const std::string &Path : Changed) Names.push_back("'" + Path + "'");
   if (Names.size() > MaxFilesNamed) {
     Names.resize(MaxFilesNamed - 1);
     Names.push_back(std::to_string(Changed.size() - Names.size()) + " more");
@@ -127,7 +135,8 @@ std::variant<TraceFile, UsageError> loadTraceFile(Command &Given) {
 
 std::optional<UsageError> replayAll(const TraceFile &Saved, std::span<const Build> Builds,
                                     const Settings &Options, Report &Found) {
-  const std::string Changes = describeChanges(Saved, Found.Program);
+  const std::set<std::string> Changed = changedFiles(Saved, Found.Program);
+  const std::string Changes = describeChanges(Changed);
   if (!Changes.empty()) Found.Notes.push_back(Changes);
   std::vector<Site> Sites;
   Sites.reserve(Found.Program.Sites.size());
@@ -135,7 +144,9 @@ std::optional<UsageError> replayAll(const TraceFile &Saved, std::span<const Buil
   SearchResult &Result = Found.Result;
   // The steps of the same program then differ through no fault of its own.
   const bool IsOutdated =
-      Saved.Revision < RuntimeRevision && Changes.empty() && !Saved.HasOtherFlags;
+      Saved.Revision < RuntimeRevision && !Saved.HasOtherFlags &&
+      std::ranges::none_of(
+          Changed, [](const std::string &Path) { return isProjectFile(realPathOf("", Path)); });
   bool FoundAgain = false;
   const auto Fails = [](const std::variant<CheckResult, UsageError> &Check) {
     return std::holds_alternative<CheckResult>(Check) && std::get<CheckResult>(Check).Failure;
