@@ -28,9 +28,7 @@ std::vector<bool> causesOf(const Graph &G, const std::vector<EventId> &Effects) 
 /// Copies a prefix of each thread, in ascending id.
 class PrefixCopier {
 public:
-  /// Given `Whole`, each guess releases what its source there does.
-  PrefixCopier(const Graph &From, Graph &To, const Graph *Whole = nullptr)
-      : From(From), To(To), Whole(Whole) {}
+  PrefixCopier(const Graph &From, Graph &To) : From(From), To(To) {}
 
   [[nodiscard]] bool has(const Event &E) const { return E.Index < To.events(E.Thread).size(); }
   [[nodiscard]] EventId copyOf(EventId Id) const {
@@ -43,10 +41,11 @@ public:
     return copiedOf(Before) == Before;
   }
 
-  /// A read whose source is not there becomes a guess.
-  void copy(const Event &E) {
+  /// A read whose source is not there becomes a guess. A guess releases `Released` if that is set,
+  /// and otherwise no more than is there.
+  void copy(const Event &E, const VectorClock *Released = nullptr) {
     if (E.isAccess() || E.Kind == EventKind::Guess) To.declare(From.actionOf(E));
-    Event &Copy = To[add(E)];
+    Event &Copy = To[Released ? guess(E, E.Writer, *Released) : add(E)];
     Copy.Next = E.Next;
     Copy.Spurious = E.Spurious;
     Copy.NumSpurious = E.NumSpurious;
@@ -60,10 +59,7 @@ private:
   }
 
   EventId guess(const Event &Read, ThreadId Writer, const VectorClock &Released) {
-    const VectorClock Known =
-        Whole ? (*Whole)[(*Whole)[From.events(Read.Thread)[Read.Index]].Source].Released
-              : copiedOf(Released);
-    return To.addGuess(Read.Thread, Read.Location, {Read.Data, Writer, Known}, Read.Ref,
+    return To.addGuess(Read.Thread, Read.Location, {Read.Data, Writer, Released}, Read.Ref,
                        Read.Exclusive);
   }
 
@@ -72,10 +68,10 @@ private:
     case EventKind::Start:
       return To.addStart(E.Thread);
     case EventKind::Guess:
-      return guess(E, E.Writer, E.Released);
+      return guess(E, E.Writer, copiedOf(E.Released));
     case EventKind::Read:
       if (E.Source != NoEvent && !has(From[E.Source]))
-        return guess(E, From[E.Source].Thread, From[E.Source].Released);
+        return guess(E, From[E.Source].Thread, copiedOf(From[E.Source].Released));
       return To.addRead(E.Thread, E.Location, copyOf(E.Source), E.Ref, E.Exclusive);
     case EventKind::Write: {
       const auto Earlier = std::span(From.location(E.Location).Writes).first(E.Slot - 1);
@@ -89,7 +85,6 @@ private:
 
   const Graph &From;
   Graph &To;
-  const Graph *Whole;
 };
 
 using Pairs = std::vector<std::pair<EventId, EventId>>;
@@ -173,24 +168,39 @@ bool guessesMovedAddress(const Graph &G) {
 }
 
 std::optional<Graph> withFullReleases(const Graph &G, const Graph &Whole) {
+  const auto IsSound = [&](const std::vector<EventId> &Effects) {
+    const std::vector<bool> Causes = causesOf(G, Effects);
+    for (uint32_t I = 0; I < Causes.size(); ++I)
+      if (const Event &E = G[EventId(I)];
+          Causes[I] && (E.HappensBefore != Whole[EventId(I)].HappensBefore ||
+                        (E.resumesThread() && E.Next.Kind == ActionKind::Halt)))
+        return false;
+    return true;
+  };
   std::vector<EventId> Effects;
   G.forEachEvent([&](EventId Id, const Event &E) {
     if (E.Kind != EventKind::Guess) return;
     // An update is copied with its write.
     Effects.push_back(G.events(E.Thread)[E.Index + unsigned{E.Exclusive}]);
-    Effects.push_back(Whole[Id].Source);
+    if (IsSound({Whole[Id].Source})) Effects.push_back(Whole[Id].Source);
   });
+  if (!IsSound(Effects)) return std::nullopt;
+
   const std::vector<bool> Causes = causesOf(G, Effects);
+  VectorClock Kept;
+  G.forEachEvent([&](EventId Id, const Event &E) {
+    if (Causes[indexOf(Id)]) Kept.set(E.Thread, E.Index + 1);
+  });
   Graph Start(G.orders(), G.rules());
-  PrefixCopier Copier(G, Start, &Whole);
-  for (uint32_t I = 0; I < Causes.size(); ++I) {
-    const Event &E = G[EventId(I)];
-    if (!Causes[I]) continue;
-    if (E.HappensBefore != Whole[EventId(I)].HappensBefore ||
-        (E.resumesThread() && E.Next.Kind == ActionKind::Halt))
-      return std::nullopt;
-    Copier.copy(E);
-  }
+  PrefixCopier Copier(G, Start);
+  G.forEachEvent([&](EventId Id, const Event &E) {
+    if (!Causes[indexOf(Id)]) return;
+    if (E.Kind != EventKind::Guess) return Copier.copy(E);
+    VectorClock Released = Whole[Whole[Id].Source].Released;
+    for (unsigned T = 0; T < G.numThreads(); ++T)
+      Released.set(ThreadId(T), std::min(Released[ThreadId(T)], Kept[ThreadId(T)]));
+    Copier.copy(E, &Released);
+  });
   return Start;
 }
 

@@ -33,8 +33,8 @@ bool forEachFulfilment(const Graph &G, const std::function<bool(const Graph &)> 
 [[nodiscard]] bool guessesMovedAddress(const Graph &G);
 
 /// A guess releases only what was there when it was made, so a thread that acquires it may miss
-/// what the writer did since. This is what led to the writes that fulfil the guesses in `Whole`,
-/// with guesses that release all that those do. Unset if that already has such an acquire.
+/// what the writer did since. This is the guesses and what led to their writes in `Whole`, up to
+/// such acquires, with guesses that release all of that. Unset if a guess itself follows one.
 [[nodiscard]] std::optional<Graph> withFullReleases(const Graph &G, const Graph &Whole);
 
 /// Whether the orders let each write that a read sees early overtake the reads of its thread that

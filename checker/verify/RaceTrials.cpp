@@ -54,17 +54,17 @@ public:
   std::vector<Graph> Retries;
 
 private:
-  /// Returns whether the graph is part of an execution that is new.
+  /// Returns whether the graph is new, and part of an execution. One execution can be cut in
+  /// several places, and a guess hides the races whose paths lead through it, so each cut counts.
   bool report(const Graph &G) {
-    bool IsNew = false;
+    bool IsFulfilled = false;
     BreaksDependency = All.Options.TrustsDependencies;
     IsStopped |= !forEachFulfilment(G, [&](const Graph &Whole) {
-      if (!All.Found.insert(fingerprintOf(Whole) + All.IsTainted).second) return true;
-      IsNew = true;
+      IsFulfilled = true;
       BreaksDependency &= !needsOnlyReordering(Whole);
-      return judge(G, Whole);
+      return !All.Found.insert(fingerprintOf(Whole) + All.IsTainted).second || judge(G, Whole);
     });
-    return IsNew;
+    return IsFulfilled && All.Found.insert(fingerprintOf(G) + All.IsTainted).second;
   }
 
   bool judge(const Graph &G, const Graph &Whole) {
@@ -86,6 +86,8 @@ private:
     std::optional<Graph> Start = withFullReleases(G, Whole);
     IsIncomplete |= !Start;
     if (Start) Retries.push_back(std::move(*Start));
+    // The same events may come again with all that they acquire.
+    All.Found.erase(fingerprintOf(Whole) + All.IsTainted);
     return true;
   }
 
@@ -112,6 +114,7 @@ bool RaceTrials::mayGoOn() const {
 
 RaceTrials::Ended RaceTrials::explore(Speculation From) {
   const Assignment Orders = From.Start.orders();
+  const uint64_t Own = fingerprintOf(From.Start);
   Trial Watch(*this, Orders);
   const Explorer::Outcome End =
       Explorer(Code, Watch, std::move(From.Start), Options.Limit).runOn(From.Reader, From.Write);
@@ -120,9 +123,14 @@ RaceTrials::Ended RaceTrials::explore(Speculation From) {
   if (Watch.IsStopped) return Ended::Stopped;
   Ended Result =
       End != Explorer::Outcome::Exhausted || Watch.IsIncomplete ? Ended::Incomplete : Ended::Done;
-  for (Graph &Start : Watch.Retries)
-    if (Result != Ended::Stopped && Retried.insert(fingerprintOf(Start) + IsTainted).second)
+  for (Graph &Start : Watch.Retries) {
+    const uint64_t Fingerprint = fingerprintOf(Start);
+    if (Result == Ended::Stopped) break;
+    if (Fingerprint == Own)
+      Result = Ended::Incomplete;
+    else if (Retried.insert(Fingerprint + IsTainted).second)
       Result = std::max(Result, explore({std::move(Start), {}, std::nullopt}));
+  }
   return Result;
 }
 
