@@ -42,6 +42,7 @@ target_link_libraries(UnfencePass PRIVATE UnfenceInstrument)
 add_library(UnfenceRecorder STATIC
   recorder/AtomicNames.cpp
   recorder/DeclKeys.cpp
+  recorder/DependentShapes.cpp
   recorder/FindSites.cpp
   recorder/Markers.cpp
   recorder/MemberLookup.cpp

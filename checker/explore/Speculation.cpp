@@ -129,7 +129,8 @@ std::optional<Speculation> speculate(const Graph &G, const LoadBufferingRace &Ra
   const std::vector<bool> Causes = causesOf(G, {Race.Write});
   for (uint32_t I = 0; I < Causes.size(); ++I) {
     const Event &E = G[EventId(I)];
-    if (!Causes[I] || &E == &Read || !Copier.isReadyFor(E)) continue;
+    const bool IsFailedSwap = EventId(I) == Race.Write && E.Kind == EventKind::Read;
+    if (!Causes[I] || &E == &Read || IsFailedSwap || !Copier.isReadyFor(E)) continue;
     // Later writes to the read's location move behind the one that it is to see, so whoever read
     // them has to read again.
     if (E.Source != NoEvent && !Copier.has(G[E.Source]) &&

@@ -17,7 +17,7 @@ struct Speculation {
   /// What led to the write, less the read and all that it happens before.
   Graph Start;
   ThreadId Reader{};
-  /// Unset if the write follows a later write to the same location, and has to be made again.
+  /// Unset if the write has to be made again: it failed, or follows a later one to its location.
   std::optional<EventId> Write;
 };
 

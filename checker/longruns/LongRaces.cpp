@@ -140,6 +140,8 @@ private:
     if (Written && Access.writes() && !releases(Now))
       Weakened = releases(Was) ? Own.Open : Own.Opened;
 
+    if (Access.What == Step::Kind::FailedCas) lookForRaces(Access, Number, Own, Own.Weakened);
+
     const bool HasSource = Access.reads() && Access.Source != NoStep;
     if (Access.reads())
       read(Access, Now, Was, HasSource ? &Messages[Places[Access.Source]] : nullptr, Own);
@@ -198,8 +200,13 @@ private:
     for (unsigned T = 0; T < NumThreads; ++T) {
       const int32_t From = Own.Now.Before[T], To = Own.Loose[T].avoiding(Write.Location);
       if (To <= From) continue;
-      const auto First = std::ranges::lower_bound(reads(), ReadKey(Write.Location, T, From, 0));
-      if (First == Reads.end() || *First >= ReadKey(Write.Location, T, To, 0)) continue;
+      const auto Last = std::ranges::lower_bound(reads(), ReadKey(Write.Location, T, To, 0));
+      const auto First =
+          std::find_if(std::ranges::lower_bound(reads(), ReadKey(Write.Location, T, From, 0)), Last,
+                       [&](const ReadKey &Key) {
+                         return Write.writes() || Run.Steps[std::get<3>(Key)].writes();
+                       });
+      if (First == Last) continue;
       const uint32_t Read = std::get<3>(*First);
       const bool IsNew =
           Written && std::get<2>(*First) < std::max(Own.AsWritten.Before[T], Weakened[T]);

@@ -55,6 +55,27 @@ void LoadBufferingFinder::compare(const Graph &G, const Event &E, const Sets &So
   }
 }
 
+/// It would read another write, so what it has read does not count.
+void LoadBufferingFinder::addFailedSwap(const Graph &G, EventId Id, size_t Word) {
+  const Event &E = G[Id];
+  const Sets &Earlier = setsOf(E.Previous)[Word];
+  for (Bits Racing = Earlier.Loose & readsOf(E.Location, Word); Racing != 0; Racing &= Racing - 1) {
+    const Action &Swap = G.actionOf(E);
+    if (Swap.Kind != ActionKind::Cas) return;
+    const int Bit = std::countr_zero(Racing);
+    const EventId Read = Reads[64 * Word + Bit].first;
+    bool CouldSucceed = false;
+    for (unsigned Slot = 0; G[Read].Exclusive && Slot <= G.slotOf(G[Read].Source); ++Slot)
+      CouldSucceed |= G.valueAt(E.Location, Slot) == Swap.Expected;
+    const Bits Lost = releases(Swap.Order.under(Orders))    ? 0
+                      : releases(Swap.Order.under(Written)) ? Earlier.Open
+                                                            : Earlier.Opened;
+    if (CouldSucceed)
+      All.push_back(
+          {Read, Id, ((Earlier.AsWritten.Before | Earlier.Weakened | Lost) >> Bit & 1) != 0});
+  }
+}
+
 void LoadBufferingFinder::add(const Graph &G, EventId Id) {
   const Event &E = G[Id];
   if (E.isAccess() && ReadsAt.size() <= indexOf(E.Location) * Words)
@@ -79,6 +100,7 @@ void LoadBufferingFinder::add(const Graph &G, EventId Id) {
     Own.Loose &= ~Own.Now.Before;
     if (!IsAsWritten) compare(G, E, Source, Itself | Updated, Word, Own);
 
+    if (IsRead && !E.Exclusive) addFailedSwap(G, Id, Word);
     if (E.Kind != EventKind::Write) continue;
     for (Bits Racing = Own.Loose & readsOf(E.Location, Word); Racing != 0; Racing &= Racing - 1) {
       const int Bit = std::countr_zero(Racing);

@@ -16,6 +16,9 @@ namespace unfence {
 /// a cycle whose edges that do not synchronise are all on one location, so any other has such a
 /// path. What an update's own write releases counts only for loads. Another update has to read the
 /// write before its own, and if the first saw the later write, that edge would run the other way.
+///
+/// If the read is an update's, a compare-exchange that fails counts as the write too, provided that
+/// it would succeed before the update. No execution without a cycle lets it do so.
 struct LoadBufferingRace {
   EventId Read, Write;
   /// As written, the read happens before the write, or some step from a read to a later write of
@@ -63,6 +66,7 @@ private:
   void add(const Graph &G, EventId Id);
   void compare(const Graph &G, const Event &E, const Sets &Source, Bits Itself, size_t Word,
                Sets &Own);
+  void addFailedSwap(const Graph &G, EventId Id, size_t Word);
   void forgetFrom(size_t First);
   Sets *setsOf(EventId Id) { return &Table[indexOf(Id) * Words]; }
   Bits &readsOf(LocationId L, size_t Word) { return ReadsAt[indexOf(L) * Words + Word]; }

@@ -2,6 +2,7 @@
 #include "passes/recorder/OutlineFunctions.h"
 
 #include "passes/recorder/AtomicNames.h"
+#include "passes/recorder/DependentShapes.h"
 #include "passes/recorder/MemberLookup.h"
 #include "passes/recorder/Operations.h"
 #include "runtime/abi/Abi.h"
@@ -32,35 +33,6 @@ bool mayFree(DeclarationName Name) {
 std::string plainNameOf(const NamedDecl &D) {
   const std::string Name = D.getNameAsString();
   return StringRef(Name).starts_with("operator") ? Name : Name.substr(0, Name.find('<'));
-}
-
-bool isMemberOfParameter(const Expr &E) {
-  const auto *Member = dyn_cast<CXXDependentScopeMemberExpr>(&E);
-  if (!Member) return false;
-  const QualType Base = Member->getBaseType().getCanonicalType();
-  return isa<TemplateTypeParmType>(Base->isPointerType() ? Base->getPointeeType() : Base);
-}
-
-/// The operand of `*x` or `x[i]`, and that operator. Null for anything else.
-std::pair<const Expr *, OverloadedOperatorKind> containerOf(const Expr &E) {
-  if (const auto *Unary = dyn_cast<UnaryOperator>(&E); Unary && Unary->getOpcode() == UO_Deref)
-    return {Unary->getSubExpr(), OO_Star};
-  if (const auto *Element = dyn_cast<ArraySubscriptExpr>(&E))
-    return {Element->getLHS(), OO_Subscript};
-  if (const auto *Operator = dyn_cast<CXXOperatorCallExpr>(&E))
-    if (const OverloadedOperatorKind Kind = Operator->getOperator();
-        Kind == OO_Subscript || (Kind == OO_Star && Operator->getNumArgs() == 1))
-      return {Operator->getArg(0), Kind};
-  return {nullptr, OO_None};
-}
-
-/// Whether it may read an atomic without naming it: an element, or a local reference. What a
-/// parameter points to is left out, since that could be any atomic at all.
-bool mayBeElement(const Expr &E) {
-  const Expr *Whole = containerOf(E).first;
-  const auto *Named = dyn_cast<DeclRefExpr>(Whole ? Whole->IgnoreParenImpCasts() : &E);
-  if (!E.isTypeDependent() || (Named && isa<ParmVarDecl>(Named->getDecl()))) return false;
-  return Whole || (Named && Named->getDecl()->getType()->isReferenceType());
 }
 
 class Outliner : public RecursiveASTVisitor<Outliner> {
@@ -384,7 +356,9 @@ private:
     };
     if (mayBeElement(E) && !Guessed.contains(&E)) {
       guess(Operation::Load, &E);
-    } else if (const auto *Operator = dyn_cast<CXXOperatorCallExpr>(&E)) {
+      return;
+    }
+    if (const auto *Operator = dyn_cast<CXXOperatorCallExpr>(&E)) {
       if (Operator->isAssignmentOp() || Operator->getOperator() == OO_PlusPlus ||
           Operator->getOperator() == OO_MinusMinus)
         guessAssignment(Operator->getArg(0), GuessWrite);

@@ -29,6 +29,8 @@ Comparison compareRaces(const Litmus &P, Random &Dice) {
     };
     Relation Found(Shown.Ids.size()), New = Found;
     for (const LoadBufferingRace &Race : Finder.find(G)) {
+      // Those of failed compare-exchanges show in what their trials find.
+      if (G[Race.Write].Kind != EventKind::Write) continue;
       Found.add(Place(Race.Read), Place(Race.Write));
       if (Race.IsNew) New.add(Place(Race.Read), Place(Race.Write));
     }
