@@ -32,7 +32,7 @@ MUTATIONS = [
              "return accessPrecedesAccess(G, A, Leaving, B);",
              "return A.isIn(B.HappensBefore) || accessPrecedesAccess(G, A, Leaving, B);"),
     Mutation("drop-release-sequences", "graph/Graph.cpp",
-             "E.Released.join((*this)[Head].Released);", "{}"),
+             "E.Released.join((*this)[Read.Source].Released);", "{}"),
     Mutation("relaxed-reads-acquire", "graph/Graph.cpp",
              "E.Source != NoEvent && acquires(E.Order)", "E.Source != NoEvent"),
     Mutation("ignore-failure-order", "explore/Explorer.cpp",
